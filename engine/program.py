@@ -10,11 +10,12 @@ as they are, or give the stored name in `engine.building.packing`.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Literal, NamedTuple
 
 from engine.expressions.formula import Formula as Formula
 from engine.expressions.tree import Call, Tree
+from engine.frozen import frozen
 from engine.impacts.section import Section
 from engine.model.answers import Answers
 from engine.model.diagram import Address, Parameter, Substance
@@ -27,7 +28,7 @@ Label = str | Formula  # a name, or text to look up while running
 Amount = float | Formula | Distribution
 
 
-@dataclass(frozen=True)
+@frozen
 class Iteration:
     """A loop that counts from `min` to `max`, or goes through the rows of the table `over`."""
 
@@ -41,7 +42,7 @@ class Iteration:
 # The primitive steps. An operator lowers to a list of them, which act in turn on the node's stream.
 
 
-@dataclass(frozen=True)
+@frozen
 class AddFractions:
     """Adds fractions to the stream, each given as its name and the amounts of its substances.
 
@@ -53,7 +54,7 @@ class AddFractions:
     fallback: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class AddSample:
     """Adds the fractions of a material file to the stream, under the name `material`."""
 
@@ -63,7 +64,7 @@ class AddSample:
     mass: Formula | None = None  # scales the sample
 
 
-@dataclass(frozen=True)
+@frozen
 class Feed:
     """An input's own content, unless the run or an outer diagram supplies another."""
 
@@ -74,14 +75,14 @@ class Feed:
     is_replaced: bool = False  # a user has put the content in place of the one that the author tested
 
 
-@dataclass(frozen=True)
+@frozen
 class NameMaterial:
     """Makes this the material that fractions added downstream belong to."""
 
     material: Label
 
 
-@dataclass(frozen=True)
+@frozen
 class Let:
     """Per fraction: a local value. A `percent` must lie between 0 and 100, and is kept as a share of 1."""
 
@@ -90,7 +91,7 @@ class Let:
     percent: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Set:
     """Per fraction: a substance's new amount."""
 
@@ -98,7 +99,7 @@ class Set:
     value: Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Take:
     """Per fraction: removes a percentage of a substance, and calls what it took `name`."""
 
@@ -107,7 +108,7 @@ class Take:
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     """Per fraction: adds to substances. Rounding aside, `scarce` ones may not fall below zero."""
 
@@ -115,7 +116,7 @@ class Change:
     scarce: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Unknown:
     """A value that a solver seeks, with where it starts and the bounds that it stays within."""
 
@@ -125,7 +126,7 @@ class Unknown:
     max: Formula | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Solve:
     """Per fraction: finds the unknowns. Each equation's tree is a comparison of its two sides."""
 
@@ -134,7 +135,7 @@ class Solve:
     jacobian: tuple[tuple[Formula, ...], ...] | None  # None: use finite differences
 
 
-@dataclass(frozen=True)
+@frozen
 class Move:
     """Per fraction: moves a percentage of some fractions (None: all) into another."""
 
@@ -144,7 +145,7 @@ class Move:
     share: Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Select:
     """Flows into this node carry only these materials, fractions or substances."""
 
@@ -153,14 +154,14 @@ class Select:
     place: Place
 
 
-@dataclass(frozen=True)
+@frozen
 class Degrade:
     """Per fraction: a percentage of the stream disappears, and the ledger counts it as degraded."""
 
     share: Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Book:
     """Adds an exchange to the inventory. `flow` is its name there, and no flow of the diagram."""
 
@@ -170,7 +171,7 @@ class Book:
     amount: Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Require:
     """Stops the run with `message` unless the condition holds."""
 
@@ -179,7 +180,7 @@ class Require:
     each: bool = False  # of every fraction, rather than of the whole stream
 
 
-@dataclass(frozen=True)
+@frozen
 class Warn:
     """A plain run warns if `amount` is above 0 in any fraction.
 
@@ -190,7 +191,7 @@ class Warn:
     message: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Need:
     """The run stops and asks if a fraction was never given one of these substances."""
 
@@ -198,7 +199,7 @@ class Need:
     place: Place
 
 
-@dataclass(frozen=True)
+@frozen
 class Keep:
     """Remembers a value at the end of each pass. It comes last in a Repeat, or after a RunComposite."""
 
@@ -207,7 +208,7 @@ class Keep:
     unit: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Repeat:
     """Does its steps once for each pass of the iteration."""
 
@@ -215,7 +216,7 @@ class Repeat:
     steps: tuple[Step, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class WholeStream:
     """Does its steps once, on the sum of all fractions. What they add goes to those that held `source`."""
 
@@ -223,7 +224,7 @@ class WholeStream:
     source: str = ""  # with none, each fraction keeps its share of each substance
 
 
-@dataclass(frozen=True)
+@frozen
 class AsFound:
     """Steps that work with whatever the stream happens to hold.
 
@@ -233,7 +234,7 @@ class AsFound:
     steps: tuple[Let | Require | Warn | Book, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Outlet:
     """What leaves by one of a node's outlets. Its formulas are per fraction, and its shares are of 1."""
 
@@ -244,7 +245,7 @@ class Outlet:
     made: tuple[tuple[str, Formula], ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Divide:
     """A node's last step: the outlets take their shares of the stream, and `rest` takes what they leave."""
 
@@ -255,7 +256,7 @@ class Divide:
     fractions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # that each property names
 
 
-@dataclass(frozen=True)
+@frozen
 class FeedBack:
     """Sends the stream back to an input for another pass, until a condition holds."""
 
@@ -264,7 +265,7 @@ class FeedBack:
     max_passes: int
 
 
-@dataclass(frozen=True)
+@frozen
 class RunComposite:
     """Passes the node's streams through the graph inside it, once or for each pass of an iteration."""
 
@@ -274,7 +275,7 @@ class RunComposite:
     loss: Formula | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class RunTemplate:
     """Passes the node's streams through another diagram, which has its own parameters and tables."""
 
@@ -290,7 +291,7 @@ Step = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
+@frozen
 class CompiledFlow:
     """A flow between two nodes, which it names by their ids. A port is "" where there is none."""
 
@@ -306,7 +307,7 @@ class CompiledFlow:
     iteration: Iteration | None
 
 
-@dataclass(frozen=True)
+@frozen
 class CompiledNode:
     """A node: its part in the graph, and the steps that act in turn on its stream."""
 
@@ -323,7 +324,7 @@ class Task(NamedTuple):
     node: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Stage:
     """One task, or a recycle's tasks in the order of one pass.
 
@@ -339,7 +340,7 @@ class Stage:
         return bool(self.torn_flows or self.torn_nodes)
 
 
-@dataclass(frozen=True)
+@frozen
 class CompiledGraph:
     """The diagram's graph, or a composite's."""
 
@@ -351,7 +352,7 @@ class CompiledGraph:
         return tuple(name for name, node in self.nodes.items() if node.role in roles)
 
 
-@dataclass(frozen=True)
+@frozen
 class DataTable:
     """A cell is a number, text, a Distribution, or None where it was left empty."""
 
@@ -374,7 +375,7 @@ class DataTable:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class Conserved:
     """A balance. What the nodes in `made_at` add to it counts as entering."""
 
@@ -382,7 +383,7 @@ class Conserved:
     made_at: tuple[Address, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class CompiledSpecification:
     """A parameter to vary between two limits until an equation holds."""
 
@@ -399,7 +400,7 @@ class CompiledSpecification:
         return self.equation.tree.arguments
 
 
-@dataclass(frozen=True)
+@frozen
 class Module:
     """A whole diagram: the one being run, or a template inside it."""
 
@@ -414,7 +415,7 @@ class Module:
     specifications: tuple[CompiledSpecification, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Program:
     """All that the planner needs of a diagram that has no errors."""
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from engine.analysis.marginals import extent, quantile
 from engine.analysis.quantities import Array, Quantity
 from engine.analysis.sampling import Sampling, Uniforms
 from engine.analysis.statistics import LEAF, Moments
+from engine.frozen import frozen
 from engine.model.distributions import Distribution
 from engine.process import Process
 from engine.runtime.run import Setup
@@ -29,7 +30,7 @@ MOST_CHUNK_NUMBERS = 8_000_000  # a chunk of a model with many quantities has fe
 _ROW_PADDING = 8  # spare columns, which keep rows from all falling on the same lines of the cache
 
 
-@dataclass(frozen=True)
+@frozen
 class SampledSetup:
     """One setup, with the distributions of the variables that it leaves free."""
 
@@ -38,7 +39,7 @@ class SampledSetup:
     scenario: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class SamplingJob:
     """All that is needed to run any chunk of a simulation, in this process or in another.
 
@@ -65,7 +66,7 @@ class SamplingJob:
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-@dataclass(frozen=True)
+@frozen
 class Tally:
     """What is kept of one chunk.
 

@@ -12,6 +12,7 @@ from engine.analysis.points import Selection, check_size, run_points
 from engine.analysis.quantities import Array, ByQuantity, Marks, Quantity, marks_json, nested
 from engine.analysis.sweeps import ends_json
 from engine.analysis.variables import Ends, Factors, factors
+from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error
 from engine.process import Process
 from engine.runtime.run import Setup
@@ -22,7 +23,7 @@ MOST_FACTORS = 40
 Key = TypeVar("Key")
 
 
-@dataclass(frozen=True)
+@frozen
 class Effects:
     """An effect is the mean with a factor high, less the mean with it low. The largest come first."""
 

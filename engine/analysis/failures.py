@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from engine.analysis.quantities import Array
+from engine.frozen import frozen
 from engine.problems import Place, Problem
 
 EXAMPLES = 3
 NAMED_VALUES = 6
 
 
-@dataclass(frozen=True)
+@frozen
 class FailedSample:
     number: int  # counted from 1
     message: str
     values: Mapping[str, float]
 
 
-@dataclass(frozen=True)
+@frozen
 class Failure:
     """All samples that failed at one place of the diagram."""
 

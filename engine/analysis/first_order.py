@@ -18,6 +18,7 @@ from engine.analysis.monitor import UNWATCHED, Monitor
 from engine.analysis.points import Selection, check_size, nominal_values, run_points
 from engine.analysis.quantities import Array, ByQuantity, Marks, Quantity, marks_json, nested
 from engine.analysis.variables import fixing_warnings, named, uncertain
+from engine.frozen import frozen
 from engine.model.distributions import Distribution
 from engine.problems import MatterflowError, Problem, listing, warning
 from engine.process import Process
@@ -31,7 +32,7 @@ _SHORT = slice(0, 2)
 _LONG = slice(2, 4)
 
 
-@dataclass(frozen=True)
+@frozen
 class Propagated:
     """The uncertainty of one quantity.
 
@@ -117,7 +118,7 @@ def first_order(
     )
 
 
-@dataclass(frozen=True)
+@frozen
 class _Spreads:
     """How uncertain the variables are. Each array is in the order of `names`."""
 

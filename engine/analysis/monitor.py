@@ -1,12 +1,12 @@
 """How a long analysis reports its progress and learns that it should stop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
+from engine.frozen import frozen
 from engine.problems import Cancelled
 
 
-@dataclass(frozen=True)
+@frozen
 class Monitor:
     progress: Callable[[int, int], object] | None = None  # done, total
     cancelled: Callable[[], bool] | None = None

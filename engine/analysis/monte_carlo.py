@@ -10,13 +10,14 @@ from engine.analysis.quantities import Array, ByQuantity, Marks, Quantity, find,
 from engine.analysis.sampling import Sampling
 from engine.analysis.simulation import make_job, simulate
 from engine.analysis.statistics import Statistics
+from engine.frozen import frozen
 from engine.problems import Problem
 from engine.process import Process
 from engine.runtime.kept import KEPT, KeptValue, pass_quantities
 from engine.runtime.run import Setup
 
 
-@dataclass(frozen=True)
+@frozen
 class SpreadByPass:
     """A value that an iteration keeps, with its `statistics` in each of the passes of the `nominal` run.
 

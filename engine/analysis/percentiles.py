@@ -12,13 +12,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.analysis.quantities import Array
+from engine.frozen import frozen
 
 SHARES = (0.025, 0.5, 0.975)
 MARGIN = 5.5  # standard errors on either side: a window misses about once in twenty million times
@@ -42,7 +42,7 @@ class WindowMissed(Exception):
     """A percentile fell outside its window. The samples must be drawn again, with a wider margin."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Sifted:
     """What the windows need to know of some samples. Ties with an end are counted, not kept.
 

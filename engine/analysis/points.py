@@ -1,7 +1,7 @@
 """Running a process at chosen combinations of values: the common step of the sensitivity analyses."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from engine.analysis.failures import failures_of
 from engine.analysis.monitor import Monitor
 from engine.analysis.quantities import Array, Marks, Quantity, choose
 from engine.analysis.variables import freed, named, variables
+from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error, errors_in
 from engine.process import Process
 from engine.runtime.run import Setup
@@ -19,7 +20,7 @@ MOST_NUMBERS = 50_000_000  # values and answers held by one design
 Selection = Sequence[str | Quantity] | None  # None is every quantity; empty is the headline ones
 
 
-@dataclass(frozen=True)
+@frozen
 class PointResults:
     values: Mapping[Quantity, Array]  # one for each point; NaN where it failed
     problems: tuple[Problem, ...]  # of the runs that failed

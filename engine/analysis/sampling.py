@@ -7,7 +7,6 @@ any chunk can be drawn on any machine, and fixing one parameter leaves the other
 import hashlib
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,12 +16,13 @@ from engine.analysis.choices import METHODS, MOST_SAMPLES
 from engine.analysis.correlations import Copula
 from engine.analysis.marginals import EDGE
 from engine.analysis.quantities import Array
+from engine.frozen import frozen
 from engine.problems import MatterflowError, error, listing, suggestion
 
 MOST_SOBOL_VARIABLES = 21_201
 
 
-@dataclass(frozen=True)
+@frozen
 class Sampling:
     """How many samples to draw, and how. The same seed gives the same draws.
 

@@ -15,6 +15,7 @@ from engine.analysis.quantities import ByQuantity, Quantity, choose, nested, of_
 from engine.analysis.sampling import Sampling
 from engine.analysis.simulation import Simulation, make_job, simulate
 from engine.analysis.statistics import Statistics
+from engine.frozen import frozen
 from engine.impacts.assessment import scores
 from engine.impacts.profile import ImpactProfile
 from engine.model.exchange import Lacking
@@ -25,7 +26,7 @@ from engine.runtime.run import Run, Setup
 BASE = "base"  # the diagram as it stands, unless a scenario has this name
 
 
-@dataclass(frozen=True)
+@frozen
 class Compared:
     """One quantity in one scenario.
 

@@ -4,7 +4,7 @@ Tallies are merged in the order of their samples, so the number of workers chang
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from engine.analysis.sampling import Sampling
 from engine.analysis.statistics import MomentTree, Statistics
 from engine.analysis.variables import distributions, fixing_warnings
 from engine.analysis.workers import WorkerPool, open_pool, portable
+from engine.frozen import frozen
 from engine.model.distributions import Distribution
 from engine.problems import MatterflowError, Problem, warning
 from engine.process import Process
@@ -26,7 +27,7 @@ from engine.runtime.kept import KeptValue
 from engine.runtime.run import Setup
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """The merged tallies of a job. Rows are numbered as in `Sampler`.
 

@@ -18,6 +18,7 @@ from engine.analysis.points import Selection, check_size, run_points
 from engine.analysis.quantities import Array, ByQuantity, Marks, Quantity, marks_json, nested
 from engine.analysis.sampling import Sampling
 from engine.analysis.variables import fixing_warnings, uncertain
+from engine.frozen import frozen
 from engine.problems import TOP, MatterflowError, Problem, error, listing, warning
 from engine.process import Process
 from engine.runtime.run import Setup
@@ -25,7 +26,7 @@ from engine.runtime.run import Setup
 MOST_SAMPLES = 2**17  # SALib's bootstrap holds a hundred copies of them
 
 
-@dataclass(frozen=True)
+@frozen
 class SobolIndex:
     """Shares of the variance, each with the half-width of its 95 % confidence interval."""
 

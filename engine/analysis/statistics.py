@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.quantities import Array, plain
+from engine.frozen import frozen
 
 LEAF = 256  # samples in a leaf of the tree along which `Moments` adds
 _ONES = np.ones(LEAF)
@@ -32,7 +33,7 @@ class Statistics:
         return dict(zip(("mean", "sd", "p2.5", "p50", "p97.5"), numbers, strict=True))
 
 
-@dataclass(frozen=True)
+@frozen
 class Moments:
     """The count, mean and sum of squares of some samples, in a form that can be added to that of others.
 
@@ -117,7 +118,7 @@ class Moments:
         return Moments(self.counts[start::2], self.means[:, start::2], self.squares[:, start::2])
 
 
-@dataclass(frozen=True)
+@frozen
 class _Subtree:
     chunks: int
     moments: Moments

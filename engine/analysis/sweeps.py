@@ -11,6 +11,7 @@ from engine.analysis.monitor import UNWATCHED, Monitor
 from engine.analysis.points import Selection, check_size, nominal_values, run_points
 from engine.analysis.quantities import Array, ByQuantity, Marks, Quantity, marks_json, nested, plain
 from engine.analysis.variables import Ends, Factors, factors
+from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error
 from engine.process import Process
 from engine.runtime.run import Setup
@@ -50,7 +51,7 @@ class Sweep(ByQuantity[Array]):
         }
 
 
-@dataclass(frozen=True)
+@frozen
 class Swings:
     value: float  # of the plain run
     ends: Mapping[str, Ends]  # with each variable low and high, the widest first

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from engine.analysis.monitor import Monitor
 from engine.analysis.quantities import Array
 from engine.compiler.compile import Compilation
 from engine.formats.flowpack.reading import PackedResources
+from engine.frozen import frozen
 from engine.model.references import references
 from engine.model.resources import Source
 from engine.problems import MatterflowError, error
@@ -29,7 +30,7 @@ _ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{
 _worker = threading.local()  # a cluster's worker may run several chunks at once
 
 
-@dataclass(frozen=True)
+@frozen
 class WorkerPool:
     """Workers to which chunks can be sent.
 

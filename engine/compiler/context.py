@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from engine.frozen import frozen
 from engine.impacts.section import Section
 from engine.kernel.budget import Budget
 from engine.model.compounds import advice_on
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from engine.compiler.scope import Scope
 
 
-@dataclass(frozen=True)
+@frozen
 class Use:
     """One mention of a name. `span` is None where the whole text, or a key, is the name."""
 
@@ -32,7 +33,7 @@ class Use:
     target: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Ports:
     """The ids of the inputs and outputs inside a composite or a template."""
 

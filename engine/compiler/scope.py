@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, NamedTuple
 
 from engine.compiler.context import Compilation, Use
 from engine.expressions.functions import CONSTANTS
+from engine.frozen import frozen
 from engine.impacts.section import WORD
 from engine.model.diagram import Address, Graph, Node
 from engine.model.operators import Role
@@ -16,7 +17,7 @@ from engine.model.substances import DERIVED
 __all__ = ["Local", "Scope", "Use"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Local:
     """A name that only some expressions see: a line's value, an unknown, a counter or a table's row."""
 
@@ -41,7 +42,7 @@ def _inside(node: Node, owner: Compilation) -> Graph:
     return node.graph
 
 
-@dataclass(frozen=True)
+@frozen
 class Scope:
     """What an expression can see where it stands.
 

@@ -11,7 +11,7 @@ import math
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from engine import units
 from engine.export.incomplete import never_given
@@ -19,6 +19,7 @@ from engine.export.linking import ExportedFlow, FlowLink, Linking
 from engine.export.run_data import RunData, about
 from engine.expressions.parser import parse
 from engine.expressions.tree import Name, walk
+from engine.frozen import frozen
 from engine.impacts.assessment import Contribution, providers_used
 from engine.model.diagram import Diagram
 from engine.model.exchange import Exchange, Lacking
@@ -35,7 +36,7 @@ def identifier(*names: str) -> str:
     return str(uuid.uuid5(_NAMESPACE, repr(names)))
 
 
-@dataclass(frozen=True)
+@frozen
 class DatasetExchange:
     """An exchange of a data set."""
 
@@ -45,7 +46,7 @@ class DatasetExchange:
     comment: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Dataset:
     """Delivers one unit of its product, or treats one unit if that is a waste."""
 
@@ -55,13 +56,13 @@ class Dataset:
     description: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Category:
     unit: str
     factors: dict[ExportedFlow, float]  # by target
 
 
-@dataclass(frozen=True)
+@frozen
 class Datasets:
     """All that an export to an LCA program writes.
 

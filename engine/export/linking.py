@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from engine import units
+from engine.frozen import frozen
 from engine.impacts.names import compartment_path, flow_name, ion_of
 from engine.model.elementary_flows import ElementaryFlow, find_flow, standard_compartment
 from engine.problems import listing, several
@@ -13,7 +14,7 @@ _SM3_PER_NM3 = 288.15 / 273.15  # a standard cubic metre is at 15 °C, a normal 
 _ORIGINS = ("fossil", "biogenic")
 
 
-@dataclass(frozen=True)
+@frozen
 class ExportedFlow:
     name: str
     compartment: str
@@ -36,7 +37,7 @@ class ExportedFlow:
         return f"{self.name} ({self.compartment})"
 
 
-@dataclass(frozen=True)
+@frozen
 class FlowLink:
     """What a flow of the diagram is written as."""
 

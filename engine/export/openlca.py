@@ -6,7 +6,7 @@ user may have edited. All else keeps its identifier.
 """
 
 import tempfile
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from engine import units
 from engine.export.datasets import Dataset, DatasetExchange, Datasets, converts, datasets, identifier
 from engine.export.linking import ExportedFlow, Linking, ecoinvent_link
 from engine.export.run_data import RunData
+from engine.frozen import frozen
 from engine.model.elementary_flows import find_flow
 
 _FOLDER = "Matterflow"
@@ -53,7 +54,7 @@ def to_openlca(run_data: RunData) -> tuple[bytes, Linking]:
         return path.read_bytes(), replace(found.linking, notes=notes)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Measure:
     unit: Any
     quantity: Any  # the flow property

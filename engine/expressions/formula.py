@@ -1,12 +1,11 @@
 """An expression that has been compiled."""
 
-from dataclasses import dataclass
-
 from engine.expressions.tree import Tree
+from engine.frozen import frozen
 from engine.problems import Place
 
 
-@dataclass(frozen=True)
+@frozen
 class Formula:
     """An expression whose names are resolved, with what a message needs to point at it."""
 

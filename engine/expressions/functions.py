@@ -1,12 +1,12 @@
 """The functions and constants that an expression may use."""
 
 import math
-from dataclasses import dataclass
 
+from engine.frozen import frozen
 from engine.units import NM3_PER_KMOL
 
 
-@dataclass(frozen=True)
+@frozen
 class Function:
     form: str  # how a call is written
     help: str

@@ -10,6 +10,7 @@ from pathlib import Path
 from engine.formats.sheets import Sheet, named_sheet, pasted_sheet, read_sheets
 from engine.formats.sheets.columns import SheetColumn, has_numbers, sheet_columns
 from engine.formats.sheets.sheet import check_size, numbered
+from engine.frozen import frozen
 from engine.model.diagram import Expression, Table
 from engine.problems import MatterflowError, Problem, error, listing, suggestion, warning
 
@@ -17,7 +18,7 @@ ALL_SHEETS = "*"
 _VALUE = re.compile(r"(?i)values?|amount|result|share|factor|coefficient")  # heads the numbers in long form
 
 
-@dataclass(frozen=True)
+@frozen
 class TableChoices:
     """What the user can say about a table that does not speak for itself."""
 

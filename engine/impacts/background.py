@@ -9,6 +9,7 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 from engine.expressions.formula import Formula
+from engine.frozen import frozen
 from engine.impacts.names import FlowName, catalogue_name, compartment_path, flow_name
 from engine.problems import Place, listing, several, suggestion
 
@@ -109,7 +110,7 @@ class Provider(NamedTuple):
         return {"table": self.table.title, **self.process.to_json()}
 
 
-@dataclass(frozen=True)
+@frozen
 class ProductLink:
     """Says which process provides a product. A formula gives a name that a run may change."""
 
@@ -119,7 +120,7 @@ class ProductLink:
     place: Place
 
 
-@dataclass(frozen=True)
+@frozen
 class Background:
     """The [impacts.background] of one diagram.
 

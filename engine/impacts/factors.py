@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 from engine import units
 from engine.expressions.formula import Formula
+from engine.frozen import frozen
 from engine.impacts.names import FlowName, catalogue_name, compartment_path, flow_name, ion_of
 from engine.model.elementary_flows import find_flow, standard_compartment
 
@@ -18,7 +19,7 @@ EMITTED = ("air", "water", "soil")
 BIOGENIC_CO2 = FlowName("carbondioxide", "biogenic")
 
 
-@dataclass(frozen=True)
+@frozen
 class Factor:
     """What one unit of a flow to a compartment scores in a category."""
 
@@ -232,7 +233,7 @@ def applicable(candidates: list[Factor], unit: str) -> tuple[Factor, float]:
     return first, scale
 
 
-@dataclass(frozen=True)
+@frozen
 class Method:
     """A characterisation method: a table of factors for one or more impact categories."""
 

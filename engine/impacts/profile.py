@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Protocol
 
+from engine.frozen import frozen
 from engine.impacts.assessment import AssessedRun, Impact
 from engine.model.exchange import Lacking
 
@@ -19,7 +19,7 @@ class ProfiledRun(AssessedRun, Protocol):
     def incomplete_impacts(self) -> Mapping[str, Lacking]: ...
 
 
-@dataclass(frozen=True)
+@frozen
 class CategoryScore:
     """One category of a profile.
 
@@ -60,7 +60,7 @@ class CategoryScore:
         return data | ({"incomplete": list(self.incomplete)} if self.incomplete else {})
 
 
-@dataclass(frozen=True)
+@frozen
 class ImpactProfile:
     """The scores per functional unit and net of the counterfactual, as far as the diagram has those.
 

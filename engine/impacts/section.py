@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import product
 
 from engine.expressions.formula import Formula
+from engine.frozen import frozen
 from engine.impacts.background import Background, BackgroundTable
 from engine.impacts.categories import same_category, unit_ratio
 from engine.impacts.cost import COST
@@ -17,7 +18,7 @@ from engine.model.diagram import Address
 WORD = "impacts"  # starts the names of the scores in a test, and their quantities in an analysis
 
 
-@dataclass(frozen=True)
+@frozen
 class Reference:
     """How many functional units a run delivers."""
 
@@ -27,7 +28,7 @@ class Reference:
     result_units: Mapping[str, str]
 
 
-@dataclass(frozen=True)
+@frozen
 class Alternative:
     """An exchange that would take place without the process."""
 
@@ -37,7 +38,7 @@ class Alternative:
     amount: Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """How a diagram scores. One without [impacts] has a section too, if a template inside it does."""
 

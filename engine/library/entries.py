@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
@@ -18,6 +18,7 @@ from engine.formats.materials import read_typed
 from engine.formats.materials.table import MaterialTable
 from engine.formats.sheets import read_sheets
 from engine.formats.sheets.sheet import is_comment
+from engine.frozen import frozen
 from engine.model.diagram import Diagram
 from engine.model.material import Material
 from engine.problems import MatterflowError, error, listing, suggestion
@@ -37,7 +38,7 @@ _DAMAGED = "This file cannot be read"
 _VERSION = re.compile(r"([\w+-][\w.+-]{0,39})?")
 
 
-@dataclass(frozen=True)
+@frozen
 class LibraryEntry:
     """One file of the library. It is read only when something is asked of its content.
 
@@ -123,7 +124,7 @@ class LibraryEntry:
         return not self.personal and file in saved_templates.FIRST_RELEASE
 
 
-@dataclass(frozen=True)
+@frozen
 class Library:
     """Shipped templates are given `Library(personal=False)`, so nothing of the user's can change them."""
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +20,7 @@ from engine.formats.materials import read_material
 from engine.formats.methods.files import METHOD_SUFFIXES, method_cells
 from engine.formats.methods.questions import MethodQuestionError
 from engine.formats.sheets import TABLE_SUFFIXES
+from engine.frozen import frozen
 from engine.library.entries import PACK, Library
 from engine.model.material import Material
 from engine.model.resources import Source
@@ -29,7 +30,7 @@ T = TypeVar("T")
 TEMPLATE_SUFFIXES = (".toml", PACK)
 
 
-@dataclass(frozen=True)
+@frozen
 class FolderResources:
     """A name with a file's ending is a file; any other is in the library. `lab.xlsx#May` names a sheet."""
 

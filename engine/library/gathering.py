@@ -6,7 +6,6 @@ import io
 import os
 import zipfile
 from collections.abc import Hashable
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import cast
 
@@ -14,6 +13,7 @@ from engine.building.unpacking import as_file, file_name
 from engine.formats.diagram_file import SUFFIX, dumps, stem
 from engine.formats.files import read_bytes, write_atomically
 from engine.formats.materials.writing import plain_csv
+from engine.frozen import frozen
 from engine.library.entries import PACK, EntryKind
 from engine.library.folders import FolderResources, is_file_name, split_sheet
 from engine.model.operators import Operators
@@ -25,7 +25,7 @@ ARCHIVE = ".zip"
 _FILES = PurePosixPath("files")
 
 
-@dataclass(frozen=True)
+@frozen
 class Dependency:
     """A file or library item that a colleague who is sent the diagram's folder would lack."""
 
@@ -38,7 +38,7 @@ class Dependency:
         return f"the {self.kind} '{self.name}', {where}"
 
 
-@dataclass(frozen=True)
+@frozen
 class _Origin:
     """Where a name leads."""
 

@@ -1,12 +1,13 @@
 """A diagram or a built template, scored by a method that was chosen for one run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from engine.compiler.impacts import KEYS
 from engine.formats.methods.files import method_cells
 from engine.formats.methods.questions import Cells
 from engine.formats.methods.table import read_method
+from engine.frozen import frozen
 from engine.library.folders import FolderResources, is_file_name, split_sheet
 from engine.model.diagram import Raw
 from engine.model.material import Material
@@ -14,7 +15,7 @@ from engine.model.resources import Resources, Source
 from engine.problems import MatterflowError
 
 
-@dataclass(frozen=True)
+@frozen
 class _WithMethod:
     resources: Resources
     cells: Cells

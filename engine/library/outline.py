@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, Literal
 
 from engine.compiler.compile import Compilation, nodes_in
 from engine.expressions.parser import parse
 from engine.expressions.tokens import ExpressionError
 from engine.formats.diagram_data import to_data
+from engine.frozen import frozen
 from engine.model.diagram import Graph, split_end
 from engine.model.distributions import is_distribution, parse_distribution
 from engine.model.operators import PropertyKind, Role
@@ -37,7 +38,7 @@ _SHORTHAND_KEYS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Leaf:
     """One value of a diagram.
 

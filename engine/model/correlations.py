@@ -1,17 +1,17 @@
 """Reads a diagram's [[correlations]] into groups of parameters, and says what is wrong with them."""
 
 import math
-from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.frozen import frozen
 from engine.model.diagram import Correlation, Diagram
 from engine.problems import TOP, Problem, error, listing, suggestion, warning
 
 
-@dataclass(frozen=True)
+@frozen
 class CorrelatedGroup:
     """Parameters that correlations join, directly or through each other."""
 

@@ -6,8 +6,9 @@ Every rule is a weighted sum of substances, so it holds for plain amounts and fo
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from engine.frozen import frozen
 from engine.model.answers import DEGRADABLE, ORIGIN, ORIGINS, unit_of
 from engine.model.gases import per_volume
 from engine.model.material import Material, weight
@@ -29,7 +30,7 @@ _CORRELATION = {"C": 34.91, "H": 117.83, "S": 10.05, "O": -10.34, "N": -1.51, "A
 _MOST_ASH_PER_VS = 70 / 30
 
 
-@dataclass(frozen=True)
+@frozen
 class Rule:
     """`substance` becomes the sum of the terms, or 0 if that is less."""
 

@@ -7,8 +7,10 @@ value, is kept in `extra` for the compiler to report.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
+
+from engine.frozen import frozen
 
 Address = tuple[str, ...]  # a node's id, after those of the composites and templates around it
 Expression = str | int | float
@@ -16,7 +18,7 @@ Point = tuple[float, float]
 Raw = Mapping[str, Any]  # as TOML gives it: dicts, lists, text, numbers and booleans
 
 
-@dataclass(frozen=True)
+@frozen
 class Substance:
     """What a column of a stream measures. A `bulk` substance counts towards the stream's Mass."""
 
@@ -27,7 +29,7 @@ class Substance:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Parameter:
     """A named number or text, with either a value or a formula. `at` is its card's place on the canvas."""
 
@@ -44,7 +46,7 @@ class Parameter:
     original: Raw | None = None  # the value and distribution that the tests run on; see originals.py
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """A data table. Expressions find a row by its first column, the key."""
 
@@ -59,7 +61,7 @@ class Table:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Flow:
     """An arrow. It carries its `amount` where its `condition` holds, or as a `residue` all that is left."""
 
@@ -73,13 +75,13 @@ class Flow:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Graph:
     nodes: Mapping[str, Node] = field(default_factory=dict)
     flows: tuple[Flow, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Node:
     """A card on the canvas. `op` names its operator, and its id is its key in the graph's nodes."""
 
@@ -92,7 +94,7 @@ class Node:
     original: Raw | None = None  # of an input: the material that the tests run on; see originals.py
 
 
-@dataclass(frozen=True)
+@frozen
 class Result:
     """A named expression that a run reports, or a balance that it checks."""
 
@@ -104,7 +106,7 @@ class Result:
     convert: bool = False  # of a result: from the unit of its formula's names, to `unit`
 
 
-@dataclass(frozen=True)
+@frozen
 class Scenario:
     """A named way to run the diagram, with other parameter values or materials."""
 
@@ -116,7 +118,7 @@ class Scenario:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class DiagramTest:
     """A run with the figures that it must give (`expect`), or the words of its error (`fails`)."""
 
@@ -136,7 +138,7 @@ class DiagramTest:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Correlation:
     """The rank correlation between two uncertain parameters."""
 
@@ -146,7 +148,7 @@ class Correlation:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Specification:
     """A target: each run varies the parameter `vary` until the equation `until` holds."""
 
@@ -156,7 +158,7 @@ class Specification:
     extra: Raw = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagram:
     """All that one .flow.toml file holds, section by section."""
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from engine import units
+from engine.frozen import frozen
 from engine.model.diagram import Raw, Substance
 from engine.model.substances import CATALOGUE
 
@@ -47,7 +48,7 @@ def shown_unit(own: str, wanted: str) -> ShownUnit:
     return ShownUnit(wanted, units.factor(own, above) / units.factor("kg", below), basis)
 
 
-@dataclass(frozen=True)
+@frozen
 class DisplayUnits:
     """A diagram's `[display]`: a unit by substance. Mass speaks for all in kg, and Energy for all in MJ."""
 

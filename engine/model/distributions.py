@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+
+from engine.frozen import frozen
 
 ARGUMENTS = {
     "ND": ("mean", "sd"),
@@ -20,7 +21,7 @@ _SIDE = r"[+-]?[0-9.,]{1,40}(?:[eE][+-]?[0-9]+)?(?: ?%)?"
 _PLUS_MINUS = re.compile(rf"\s*(?P<mean>{_SIDE})\s*(?:±|\+/-)\s*(?P<sd>{_SIDE})\s*")
 
 
-@dataclass(frozen=True)
+@frozen
 class Distribution:
     """Normal (ND), uniform (UD), triangular (TD) or lognormal (LD), cut off at `min` and `max`."""
 

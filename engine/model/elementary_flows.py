@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache, lru_cache
 
+from engine.frozen import frozen
 from saved_templates import FOLDER
 
 _BIOGENIC = re.compile(r"\b(?:non[ -]?fossil|biotic|bio)\b", re.IGNORECASE)
@@ -25,7 +25,7 @@ _SUBCOMPARTMENTS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class EcoinventFlow:
     name: str
     subcompartment: str
@@ -33,7 +33,7 @@ class EcoinventFlow:
     id: str  # also its code in Brightway's biosphere, and its identifier in openLCA
 
 
-@dataclass(frozen=True)
+@frozen
 class ElementaryFlow:
     name: str
     formula: str

@@ -1,10 +1,10 @@
 """The [reconciliation] section of a diagram: what was measured, and what may be adjusted to fit it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from engine.frozen import frozen
 from engine.model.diagram import Address, Diagram, Graph, split_end
 from engine.model.schema import NUMBER, TABLE, TEXT, TEXTS, list_of
 from engine.problems import TOP, Place
@@ -18,7 +18,7 @@ MEASUREMENT_KEYS = {"of": TEXT, "from": TEXT, "to": TEXT, "value": NUMBER, "sd":
 REQUIRED_KEYS = ("of", "value", "sd")
 
 
-@dataclass(frozen=True)
+@frozen
 class Measurement:
     """A measured value with its standard deviation.
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum, auto
 from typing import Any
+
+from engine.frozen import frozen
 
 
 class PropertyKind(Enum):
@@ -75,7 +77,7 @@ class MaterialNaming(Enum):
     INHERITED = auto()  # that of a material generator upstream, or else one named by the node's id
 
 
-@dataclass(frozen=True)
+@frozen
 class Property:
     """One setting of an operator.
 
@@ -104,7 +106,7 @@ class Property:
     columns: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Family:
     """A group of operators, which share a heading in the toolbox, a colour and the shape behind their icons.
 
@@ -122,7 +124,7 @@ class Family:
     badge: str = "square"
 
 
-@dataclass(frozen=True)
+@frozen
 class Operator:
     """A kind of node, with all that the engine, the editor and the reference know about it.
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Protocol
 
+from engine.frozen import frozen
 from engine.model.diagram import Diagram
 from engine.model.material import Material
 
@@ -29,7 +30,7 @@ class Resources(Protocol):
         ...
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """A diagram together with what it may refer to."""
 

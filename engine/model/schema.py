@@ -1,9 +1,9 @@
 """What each key of a diagram file may hold. The reader sorts by it and the compiler explains by it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from engine.frozen import frozen
 from engine.model.diagram import (
     EVIDENCE,
     Correlation,
@@ -20,7 +20,7 @@ from engine.model.diagram import (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class ValueType:
     wording: str
     fits: Callable[[Any], bool]

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.expressions.formula import Formula
 from engine.expressions.tree import Tree
+from engine.frozen import frozen
 from engine.impacts.assessment import FunctionalUnit, Impact
 from engine.impacts.profile import ImpactProfile, profile_of
 from engine.model.answers import Answers
@@ -22,7 +23,7 @@ ByRow = Mapping[tuple[str, str], float]  # by material and fraction
 LEDGER_LINES = ("entered", "made", "used", "outputs", "emitted", "degraded", "unrouted")
 
 
-@dataclass(frozen=True)
+@frozen
 class Setup:
     """What one run changes, while the diagram stays as it is drawn.
 
@@ -95,7 +96,7 @@ class Loop:
         return f"{self.kind.capitalize()} at {names}: {several(self.passes, 'pass')}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Working:
     """One evaluation of a formula: what it came to, and the value of each name, cell and sum that it read."""
 
@@ -105,7 +106,7 @@ class Working:
     substance: str  # that a flow's amount was worked out for, if it reads `substance`
 
 
-@dataclass(frozen=True)
+@frozen
 class TemplateRun:
     """What one template node worked with and found. A result that cannot be worked out is None."""
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from engine.frozen import frozen
 from engine.model.diagram import DiagramTest
 from engine.problems import MatterflowError
 from engine.runtime.single_run import Solution
@@ -11,7 +12,7 @@ from engine.runtime.single_run import Solution
 TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True)
+@frozen
 class ExpectedValue:
     expression: str
     expected: float

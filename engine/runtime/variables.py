@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from engine import program
 from engine.compiler.definitions import range_fault
 from engine.expressions.tree import Bound, walk
+from engine.frozen import frozen
 from engine.model.answers import faults_in
 from engine.model.diagram import Address, Parameter, Substance
 from engine.model.distributions import Distribution, is_distribution, parse_distribution
@@ -22,7 +23,7 @@ from engine.program import CompiledGraph, Module, Program
 from engine.runtime.run import Setup
 
 
-@dataclass(frozen=True)
+@frozen
 class Variable:
     """A number that an analysis can vary. A plain run uses the `nominal` value."""
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from engine.frozen import frozen
 from engine.model.diagram import Expression
 from engine.model.exchange import Lacking
 from engine.problems import Problem, several
@@ -11,7 +12,7 @@ from engine.problems import Problem, several
 CLOSE = 0.05  # another optimum comes close if it is within this share of the best
 
 
-@dataclass(frozen=True)
+@frozen
 class Aim:
     """An objective. `sense` is "maximise" or "minimise", and `incomplete` lists what was never given."""
 
@@ -27,7 +28,7 @@ class Aim:
         return f"{self.expression}{unit}{mark}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Constraint:
     """A constraint at the best values, with its two sides. It is `active` if it leaves no room."""
 
@@ -38,14 +39,14 @@ class Constraint:
     incomplete: Lacking
 
 
-@dataclass(frozen=True)
+@frozen
 class OtherOptimum:
     objective: float
     parameters: Mapping[str, Expression]
     close: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class FrontPoint:
     objective: float
     against: float

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from engine.analysis.monitor import Monitor
 from engine.analysis.response import Asked, Response
 from engine.analysis.variables import named
 from engine.compiler.goals import inequalities_of
+from engine.frozen import frozen
 from engine.model.diagram import Expression, Parameter
 from engine.model.goals import SECTION, sense_in, split_sense, texts_in
 from engine.problems import MatterflowError, Place, Problem, error, errors_in
@@ -54,7 +55,7 @@ class FailedCombination(NamedTuple):
     problem: Problem
 
 
-@dataclass(frozen=True)
+@frozen
 class Goal:
     """A well-posed problem.
 

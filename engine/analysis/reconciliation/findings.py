@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.analysis.quantities import Array, Quantity
+from engine.frozen import frozen
 from engine.model.exchange import Lacking
 from engine.problems import Problem, listing, several
 
@@ -13,7 +14,7 @@ LEVEL = 0.05  # of every test
 NOT_DETERMINED = "not determined"
 
 
-@dataclass(frozen=True)
+@frozen
 class Estimate:
     """A reconciled value. Without an `sd` the measurements do not determine it, and it is arbitrary."""
 
@@ -26,7 +27,7 @@ class Estimate:
         return {"value": self.value, "sd": self.sd, **marks}
 
 
-@dataclass(frozen=True)
+@frozen
 class ReconciledMeasurement:
     """One measurement beside its reconciled value.
 
@@ -62,7 +63,7 @@ class ReconciledMeasurement:
         return {"of": self.of, **ends, **figures, "suspect": self.suspect}
 
 
-@dataclass(frozen=True)
+@frozen
 class NearTie:
     """Other values of the parameters that fit about as well."""
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from engine.frozen import frozen
 from engine.model.diagram import Address
 from engine.model.exchange import Lacking
 from engine.problems import Location
@@ -32,7 +33,7 @@ class Part(NamedTuple):
 WHOLE = Part()
 
 
-@dataclass(frozen=True)
+@frozen
 class NamedFigure:
     """A result or a parameter, of the diagram or of the template node at `owner`."""
 
@@ -40,7 +41,7 @@ class NamedFigure:
     owner: Address = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class HeldFigure:
     """How much of a substance a node holds after acting."""
 
@@ -49,7 +50,7 @@ class HeldFigure:
     part: Part = WHOLE
 
 
-@dataclass(frozen=True)
+@frozen
 class CarriedFigure:
     """How much of a substance a flow carries."""
 
@@ -59,7 +60,7 @@ class CarriedFigure:
     part: Part = WHOLE
 
 
-@dataclass(frozen=True)
+@frozen
 class OutputsFigure:
     """How much of a substance all the outputs of the diagram, or of a template node, hold together."""
 
@@ -67,7 +68,7 @@ class OutputsFigure:
     owner: Address = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class BookedFigure:
     """A line of the inventory, as far as it is booked at `node` or inside it."""
 
@@ -77,7 +78,7 @@ class BookedFigure:
     node: Address = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class ScoreFigure:
     """A category's total or one of its measures, or else what is booked inside `node` adds to the total."""
 

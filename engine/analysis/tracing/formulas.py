@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from engine.analysis.tracing.figures import WHOLE, Part, TraceStep, lacking_in
 from engine.analysis.tracing.unfolded import UnfoldedLevel
 from engine.expressions.tree import Bound, Call, TableCell, Tree, walk
+from engine.frozen import frozen
 from engine.model.addresses import node_location
 from engine.model.diagram import Address
 from engine.problems import Location
@@ -23,7 +24,7 @@ def _nothing(name: str, part: Part) -> Iterable[TraceStep]:
     return ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Surroundings:
     """Where a formula stands, which gives its names their meaning.
 

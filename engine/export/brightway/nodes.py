@@ -1,19 +1,20 @@
 """Data sets as Brightway's nodes and exchanges."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from engine.export.brightway.unit_names import unit_name
 from engine.export.datasets import INDICATOR, Dataset, DatasetExchange, Datasets, converts, identifier
 from engine.export.linking import ExportedFlow
+from engine.frozen import frozen
 
 Key = tuple[str, str]  # database and code
 _KINDS = {"resource": "natural resource", INDICATOR: "inventory indicator"}
 _DIMENSIONS = ("kg", "MJ", "m3", "Nm3", "m2", "m2*year", "kBq", "tkm")
 
 
-@dataclass(frozen=True)
+@frozen
 class BrightwayEdge:
     input: Key
     amount: float
@@ -22,7 +23,7 @@ class BrightwayEdge:
     comment: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class BrightwayNode:
     fields: Mapping[str, Any]
     # By a label that lasts from export to export.

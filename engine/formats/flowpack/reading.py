@@ -5,7 +5,6 @@ what runs, and a template built by an older release runs on today's engine.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +16,7 @@ from engine.expressions.tree import Call, Name, Number, walk
 from engine.formats.diagram_file import check_size, loads
 from engine.formats.files import read_bytes
 from engine.formats.flowpack.envelope import unseal
+from engine.frozen import frozen
 from engine.model import schema
 from engine.model.distributions import parse_distribution
 from engine.model.material import Material
@@ -30,7 +30,7 @@ _FORMULAS = schema.table_of(schema.TEXT_TABLE, "")
 _GRID = schema.list_of(schema.TEXTS, "")
 
 
-@dataclass(frozen=True)
+@frozen
 class PackedResources:
     """What a diagram inside a built template refers to, by the names that it uses."""
 

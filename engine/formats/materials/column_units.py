@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
+from engine.frozen import frozen
 from engine.units import KILOGRAMS, MEGAJOULES
 
 Basis = Literal["wet", "dry", "VS", "ash", "ad", "C", "C_bio"]
@@ -89,7 +89,7 @@ _PERIODS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class ColumnUnit:
     """A unit such as mg/kg dry, which is ColumnUnit("mg", "kg", "dry").
 

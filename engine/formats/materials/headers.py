@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from engine.formats.materials.column_units import ColumnUnit, parse_column_unit
+from engine.frozen import frozen
 from engine.model.substances import CATALOGUE, DERIVED, ELEMENTS
 
 EVERYDAY_NAMES = {
@@ -76,7 +76,7 @@ _NAME_AND_UNIT = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class ColumnHeading:
     substance: str
     known: bool  # by the catalogue or an everyday name

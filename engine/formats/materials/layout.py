@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import pairwise
 
 from engine.formats.materials.column_units import Basis, parse_column_unit, split_period
@@ -12,6 +12,7 @@ from engine.formats.materials.headers import ENERGIES, parse_heading
 from engine.formats.materials.options import NAMES, SKIP, ImportOptions, Orientation
 from engine.formats.sheets.numbers import is_number
 from engine.formats.sheets.sheet import Sheet, count_filled, is_comment, padded
+from engine.frozen import frozen
 from engine.model.distributions import is_distribution
 from engine.model.substances import ELEMENTS
 
@@ -31,7 +32,7 @@ _DEPTH = 100  # the headings are looked for in this many lines
 _BREADTH = 60  # and are judged by this many cells
 
 
-@dataclass(frozen=True)
+@frozen
 class OrientedSheet:
     """A sheet turned, if need be, so that the headings are one of its lines.
 

@@ -1,10 +1,11 @@
 """What the user can say about a file that does not speak for itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from engine.formats.materials.column_units import Basis
+from engine.frozen import frozen
 from engine.model.answers import Answers
 
 Orientation = Literal["rows", "columns", "long"]
@@ -19,7 +20,7 @@ NAMES = "fraction"  # it holds the fractions' names
 SKIP = "skip"
 
 
-@dataclass(frozen=True)
+@frozen
 class ImportOptions:
     """The user's choices. Whatever is left empty is found from the file, or asked for."""
 

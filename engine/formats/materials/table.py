@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from engine.formats.materials.column_units import SAMPLE_WATER, ColumnUnit
 from engine.formats.materials.headers import parse_heading
+from engine.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class MaterialColumn:
     substance: str
     column_unit: ColumnUnit
@@ -25,7 +25,7 @@ class MaterialColumn:
         return plain if reads_back and plain[0].isalnum() else f"`{self.substance}` [{self.column_unit}]"
 
 
-@dataclass(frozen=True)
+@frozen
 class MaterialTable:
     """A cell is a number with a decimal point, a distribution, or empty."""
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from engine.formats.sheets.numbers import is_blank, is_number, plain_distribution, without_percent
 from engine.formats.sheets.sheet import (
@@ -21,6 +20,7 @@ from engine.formats.sheets.sheet import (
     is_comment,
     padded,
 )
+from engine.frozen import frozen
 from engine.model.diagram import Expression
 from engine.model.distributions import is_distribution
 from engine.problems import MatterflowError, Problem, error, listing, warning
@@ -33,7 +33,7 @@ _LEADING_ZERO = re.compile("0[0-9]")  # 007 is a code
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]|#NOT CALCULATED")
 
 
-@dataclass(frozen=True)
+@frozen
 class SheetColumn:
     """One column of a table: all numbers and distributions if `numeric`, and all texts otherwise."""
 

@@ -6,12 +6,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
 from engine import limits
 from engine.formats.sheets.numbers import decimal_marks, plain_number, readings
+from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error, warning
 
 # A terminal's colour codes, control characters, soft hyphens, and marks of no width.
@@ -32,7 +32,7 @@ class Verbatim(str):
     """A workbook's cell that is formatted as text, so 007 is not 7."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Sheet:
     """The cells of a text file, of the clipboard, or of one sheet in a workbook, all as text."""
 

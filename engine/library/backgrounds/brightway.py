@@ -6,7 +6,6 @@ from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +18,7 @@ from engine.formats.methods.footprint import BORROWED, ef_scales, is_ef_3_1
 from engine.formats.methods.lines import FactorLine, table_of
 from engine.formats.methods.questions import Cells
 from engine.formats.sheets.text import as_text, csv_bytes
+from engine.frozen import frozen
 from engine.impacts.background import BackgroundProcess, InventoryLine
 from engine.impacts.factors import Factor, Factors
 from engine.impacts.names import compartment_path
@@ -36,7 +36,7 @@ class _Flow(NamedTuple):
     unit: str
 
 
-@dataclass(frozen=True)
+@frozen
 class BrightwaySource:
     project: str
     database: str

@@ -10,6 +10,7 @@ from engine.formats.backgrounds.table import COLUMNS, background_cells, cells_of
 from engine.formats.files import write_atomically
 from engine.formats.sheets.sheet import is_comment
 from engine.formats.sheets.text import csv_bytes
+from engine.frozen import frozen
 from engine.impacts.background import BackgroundProcess
 from engine.impacts.names import flow_name
 from engine.problems import MatterflowError, error, listing, several, suggestion
@@ -17,7 +18,7 @@ from engine.problems import MatterflowError, error, listing, several, suggestion
 MOST_PROCESSES = 100  # in one import: a process of ecoinvent has some 2,000 flows
 
 
-@dataclass(frozen=True)
+@frozen
 class OfferedProcess:
     """A process of another program, whose inventory has not been read yet."""
 

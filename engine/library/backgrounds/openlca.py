@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from engine.formats.openlca_package import Package, Record, open_package
+from engine.frozen import frozen
 from engine.impacts.background import BackgroundProcess, InventoryLine
 from engine.library.backgrounds.importing import ImportedBackground, OfferedProcess, distinct
 from engine.problems import MatterflowError, error, listing
@@ -18,7 +18,7 @@ _HOW_TO_SOLVE = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class OpenLcaSource:
     path: Path
 
