@@ -11,7 +11,7 @@ from editor.edits.adding import (
     link_comment,
     remove_column,
 )
-from editor.edits.clipboard import copy, duplicate, paste
+from editor.edits.clipboard import copy, duplicate, measurements_left, paste
 from editor.edits.deleting import delete
 from editor.edits.grouping import group
 from editor.edits.locations import (
@@ -84,6 +84,7 @@ __all__ = [
     "kind_of",
     "level_of",
     "link_comment",
+    "measurements_left",
     "moved",
     "node_location",
     "own_feeds",

@@ -19,6 +19,7 @@ from editor.edits.locations import (
     level_of,
     node_location,
 )
+from editor.edits.measuring import measured_items
 from editor.edits.names import all_names, node_names, unique
 from editor.edits.ports import nodes_of, spell_out_ports
 from editor.edits.positions import place, top_left
@@ -29,7 +30,8 @@ from editor.edits.values import exists, set_value, value_at, with_graph
 from engine.compiler.context import Compilation
 from engine.expressions.functions import CONSTANTS
 from engine.formats.diagram_file import dumps, loads
-from engine.model.diagram import Address, Diagram, Graph, Point
+from engine.model.diagram import Address, Diagram, Flow, Graph, Point
+from engine.model.measurements import Measurement
 from engine.problems import Location, MatterflowError
 
 if TYPE_CHECKING:
@@ -54,11 +56,7 @@ def copy(process: Process, items: Iterable[Location]) -> str:
     level = _deepest_level(chosen)
     graph = graph_at(diagram, level)
     nodes = {name: node for name, node in graph.nodes.items() if node_location((*level, name)) in chosen}
-    flows = {
-        flow_location(level, index): flow
-        for index, flow in enumerate(graph.flows)
-        if all(name in nodes for name in nodes_of(flow, graph))
-    }
+    flows = _flows_among(diagram, level, chosen)
     needed = _with_definitions(process.compiled, {*chosen, *flows})
     carried = _specifications_within(process.compiled, needed)
     needed = _with_definitions(process.compiled, {*needed, *carried})
@@ -75,6 +73,29 @@ def copy(process: Process, items: Iterable[Location]) -> str:
                 entry = replace(entry, at=None)
             piece = set_value(piece, item, entry)
     return dumps(piece)
+
+
+def measurements_left(diagram: Diagram, items: Iterable[Location]) -> list[Measurement]:
+    """Those of the cards, and of the flows among them. A copy has none, or one reading would count twice."""
+    chosen = {item for item in items if kind_of(item) in ("node", "parameter")}
+    if not chosen:
+        return []
+    copied = {*chosen, *_flows_among(diagram, _deepest_level(chosen), chosen)}
+    left = (
+        measured.measurement
+        for measured in measured_items(diagram)
+        if any(measured.item[: len(item)] == item for item in copied)  # or inside a composite
+    )
+    return list(dict.fromkeys(left))
+
+
+def _flows_among(diagram: Diagram, level: Address, chosen: set[Location]) -> dict[Location, Flow]:
+    graph = graph_at(diagram, level)
+    return {
+        flow_location(level, index): flow
+        for index, flow in enumerate(graph.flows)
+        if all(node_location((*level, name)) in chosen for name in nodes_of(flow, graph))
+    }
 
 
 def _specifications_within(compilation: Compilation, copied: set[Location]) -> list[Location]:

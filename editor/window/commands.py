@@ -21,6 +21,7 @@ from editor.window.jobs import Jobs
 from editor.window.prompts import Prompts
 from editor.window.status_bar import StatusBar
 from editor.window.tabs import Tabs
+from engine.problems import listing
 
 _EDGES = {
     "left": "Left edges",
@@ -131,8 +132,21 @@ def edit_menu(tabs: Tabs, prompts: Prompts, surface: CanvasSurface, status: Stat
         status.notify(f"Redone: {tabs.document.history.future[-1].label}")
         tabs.document.redo()
 
+    def say_what_is_left(view: CanvasView) -> None:
+        document = view.document
+        if left := edits.measurements_left(document.diagram, document.selection):
+            titles = listing((each.title for each in left), 3)
+            text = f"Measurements are not copied. These stay behind: {titles}."
+            document.note(text, "warning")
+            status.notify(legible(text), "warning")
+
     def copy(view: CanvasView) -> None:
         dpg.set_clipboard_text(actions.copy(view))
+        say_what_is_left(view)
+
+    def duplicate(view: CanvasView) -> None:
+        say_what_is_left(view)
+        actions.duplicate(view)
 
     def cut(view: CanvasView) -> None:
         copy(view)
@@ -163,7 +177,7 @@ def edit_menu(tabs: Tabs, prompts: Prompts, surface: CanvasSurface, status: Stat
         edit("edit.cut", "Cut", cut, "Ctrl+X", needs=a_card, separated=True),
         edit("edit.copy", "Copy", copy, "Ctrl+C", needs=a_card),
         edit("edit.paste", "Paste", paste, "Ctrl+V"),
-        edit("edit.duplicate", "Duplicate", actions.duplicate, "Ctrl+D", needs=a_card),
+        edit("edit.duplicate", "Duplicate", duplicate, "Ctrl+D", needs=a_card),
         edit(
             "edit.delete",
             "Delete",

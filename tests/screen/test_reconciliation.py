@@ -32,6 +32,12 @@ def test_measuring_loading_and_keeping(start, tmp_path):
     shows(6, "reconciled 100 ± 9.9")  # 152.4 - 52.4, and the root of 7.88² + 6²
     picture("measured")
 
+    window.click(window.node("mixer"))
+    window.key("ctrl+a")
+    window.key("ctrl+c")
+    assert "Measurements are not copied" in window.ask(lambda app: app.document.log[-1].text)
+    picture("copied")
+
     window.click("reconciliation.keep")
     window.wait(lambda app: len(app.document.diagram.correlations) == 3)
     assert window.ask(lambda app: app.document.diagram.parameters["m1"].value) == pytest.approx(102.42596)

@@ -19,6 +19,29 @@ def test_a_paste_into_another_window_brings_what_it_needs(number, output, substa
     assert process_of(diagram).run().outputs[output][substance] == pytest.approx(amount)
 
 
+def test_the_measurements_that_a_copy_leaves_are_those_of_its_cards_and_flows():
+    diagram = loads("""
+        flows = [{ from = "feed", to = "plant" }, { from = "plant", to = "out" }]
+        parameters.intake = { value = 1 }
+        nodes.feed = { op = "input" }
+        nodes.plant = { op = "composite", nodes = { screen = { op = "fraction_hub" } } }
+        nodes.out = { op = "output" }
+        reconciliation.measurements = [
+          { of = "intake", value = 1, sd = 1 },
+          { of = "Mass", from = "feed", to = "plant", value = 1, sd = 1 },
+          { of = "plant.screen.Water", value = 1, sd = 1 },
+          { of = "Mass", from = "plant", to = "out", value = 1, sd = 1 },
+        ]
+    """)
+
+    def left(items):
+        return [each.index for each in edits.measurements_left(diagram, items)]
+
+    assert left(nodes("feed", "plant")) == [1, 2]
+    assert left([("parameters", "intake")]) == [0]
+    assert left(nodes("feed", "out")) == []
+
+
 def test_only_what_is_needed_comes_along():
     piece = loads(edits.copy(process_of(case(5)), nodes("feed", "paper")))
     assert (list(piece.tables), ends(piece.graph)) == (["by_fraction"], [("feed", "paper")])
