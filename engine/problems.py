@@ -65,6 +65,7 @@ class Problem:
     question: Question | None = None  # whose answer mends this error
     kind: NoteKind = ""  # of a note on what a material does not give
     is_work_limit: bool = False  # the user may choose to go on without that limit
+    needs_choice: bool = False  # it is settled by one of the options with which a table is read
 
     @property
     def where(self) -> str:

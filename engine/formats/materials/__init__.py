@@ -33,7 +33,7 @@ def read_typed(path: Path, sheet: str = "") -> tuple[MaterialTable, Material]:
     """The material, together with its table in the file's own units."""
     reading = interpret(read_sheets(path), path.stem, ImportOptions(sheet=sheet))
     for index, problem in enumerate(reading.problems):
-        if problem.severity == "error" and "(--" in problem.message:
+        if problem.needs_choice:
             reading.problems[index] = replace(problem, message=problem.message + _WHERE_TO_SETTLE)
             break
     return reading.result()

@@ -28,6 +28,7 @@ WHOLES = ("Mass", "Water", "TS")
 WATER_QUESTION = "It may be the water content, which all the rest depends on."
 _KNOWN = (*CATALOGUE, *DERIVED, *EVERYDAY_NAMES)
 _MAYBE_WATER = re.compile(r"(?i)moist|water|humid")
+_SPREAD = re.compile(r"(?i)\b(sd|std|stdev|deviation|uncertainty|error)\b|±")
 _BY_VOLUME = re.compile(r"(?i)(vol|mol)\w*[ .-]*%|%[ (]*(vol|mol|v/v)")  # vol-%, mol %, % (v/v)
 # The bases on which a substance can be given. One that is not listed can be given on any.
 _BASES_OF = {
@@ -167,7 +168,11 @@ def _map_field(source: SourceProperty, options: ImportOptions) -> ColumnMapping:
     if column_unit and instruction is None:
         heading = _named_by_basis(heading, column_unit)
         mapping.substance = heading.substance
-    if not heading.additive:
+    if not heading.additive and _SPREAD.search(source.heading):
+        mapping.left_out = (
+            "a spread in a column of its own is not sampled; write ND(mean, sd) in the value's cell"
+        )
+    elif not heading.additive:
         mapping.left_out = "it does not add up when fractions mix"
     elif instruction is None and _is_doubtful_element(heading, column_unit):
         mapping.left_out = f"it may be an abbreviation. If it is the element, call it {heading.substance}"

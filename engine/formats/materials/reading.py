@@ -21,7 +21,7 @@ from engine.formats.materials.restatements import check_restatements, find_clash
 from engine.formats.materials.table import MaterialColumn, MaterialTable
 from engine.formats.materials.values import read_value
 from engine.formats.sheets import Sheet, named_sheet
-from engine.formats.sheets.numbers import readings, without_percent
+from engine.formats.sheets.numbers import AmbiguousNumber, readings, without_percent
 from engine.model.material import Material
 from engine.problems import MatterflowError, Problem, Question, error, errors_in, listing, suggestion, warning
 
@@ -117,15 +117,19 @@ def _choose_sheet(sheets: list[Sheet], options: ImportOptions, problems: list[Pr
     if len(likely) > 1:
         names = listing(candidate.sheet.name for candidate in likely)
         advice = f"Choose one (--sheet), or name the file as {file}#{grid.sheet.name}"
-        problems.append(error(file, f"The material may be on the sheets {names}. {advice}"))
+        problems.append(_open_choice(file, f"The material may be on the sheets {names}. {advice}"))
     elif len(grids) > 1:
         problems.append(warning(file, f"Only the sheet '{grid.sheet.name}' holds a material, and is read."))
     if grid.is_ambiguous:
         message = (
             "Both the rows and the columns look like properties. Say where the fractions are (--layout)."
         )
-        problems.append(error(grid.sheet.origin, message))
+        problems.append(_open_choice(grid.sheet.origin, message))
     return grid
+
+
+def _open_choice(place: str, message: str) -> Problem:
+    return replace(error(place, message), needs_choice=True)
 
 
 def _unknown_columns(
@@ -147,7 +151,8 @@ def _read_values(mapping: ColumnMapping, grid: OrientedSheet) -> Iterator[Proble
         try:
             value, remark = read_value(text, mapping.column_unit, grid.sheet)
         except ValueError as fault:
-            yield error(grid.place(line, position), f"{mapping.label} of '{fraction}': {fault}")
+            problem = error(grid.place(line, position), f"{mapping.label} of '{fraction}': {fault}")
+            yield replace(problem, needs_choice=isinstance(fault, AmbiguousNumber))
             continue
         if value:
             mapping.values[fraction] = value
@@ -194,7 +199,7 @@ def _questions(mappings: list[ColumnMapping], origin: str) -> Iterator[Problem]:
         else:
             advice = f'Say what it is (--column "{first.label}=NAME [UNIT]"), or leave it out (={SKIP}).'
         noun = "Column" if len(group) == 1 else "Columns"
-        yield error(origin, f"{noun} {_labels(group)}: {question} {advice}")
+        yield _open_choice(origin, f"{noun} {_labels(group)}: {question} {advice}")
 
 
 def _notes(mappings: list[ColumnMapping], origin: str) -> Iterator[Problem]:

@@ -11,6 +11,10 @@ class Exact(str):
     """A workbook's number, whose point is a decimal point whatever the text around it uses."""
 
 
+class AmbiguousNumber(ValueError):
+    """Only the decimal mark can tell what the digits mean, as with 1,234."""
+
+
 # Typographic, raised and full-width characters, as plain ones.
 _SIGNS = str.maketrans("−–’⁰¹²³⁴⁵⁶⁷⁸⁹⁻０１２３４５６７８９．，－", "--'0123456789-0123456789.,-")
 _NUMBER = re.compile(
@@ -84,13 +88,13 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def plain_number(cell: str, mark: str = "") -> str | None:
-    """The digits as typed, with a decimal point. Raises ValueError if only the unknown mark could tell."""
+    """The digits as typed, with a decimal point. Raises ValueError, such as AmbiguousNumber."""
     found = readings(cell)
     if not found:
         return None
     if len(set(found.values())) > 1 and not mark:
         small, large = sorted(found.values(), key=lambda digits: abs(float(digits)))
-        raise ValueError(f"'{cell}' may mean {small} or {large}.")
+        raise AmbiguousNumber(f"'{cell}' may mean {small} or {large}.")
     plain = found.get(mark) or next(iter(found.values()))
     if not math.isfinite(float(plain)):
         raise ValueError(f"'{cell}' is too large a number.")

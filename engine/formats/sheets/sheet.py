@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain
 
 from engine import limits
-from engine.formats.sheets.numbers import decimal_marks, plain_number, readings
+from engine.formats.sheets.numbers import AmbiguousNumber, decimal_marks, plain_number, readings
 from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error, warning
 
@@ -70,12 +70,9 @@ class Sheet:
         usual = "." if self.separator == "," and "," not in cell else ""
         try:
             return plain_number(cell, self.mark or usual)
-        except ValueError as fault:
-            message = str(fault)
-            is_ambiguous = len(set(readings(cell).values())) > 1
-            if is_ambiguous:
-                message += " Choose the decimal mark (--decimal), or type the number without grouping."
-            raise ValueError(message) from None
+        except AmbiguousNumber as fault:
+            advice = "Choose the decimal mark (--decimal), or type the number without grouping."
+            raise AmbiguousNumber(f"{fault} {advice}") from None
 
     def plain_cells(self) -> list[list[str]]:
         """The rows, with every number written with a decimal point."""
