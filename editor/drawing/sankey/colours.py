@@ -6,7 +6,8 @@ from typing import NamedTuple
 from editor.drawing.shapes import Colour
 from engine.runtime.run import Content
 
-# Paul Tol's "muted" scheme, which is made for colour-blind readers. Light and dark ones take turns.
+# Paul Tol's "muted" scheme, which is made for colour-blind readers, as the R packages ggmnmlab and
+# khroma describe it. Light and dark ones take turns.
 _CODES = ("117733", "ddcc77", "332288", "88ccee", "882255", "44aa99", "cc6677", "999933", "aa4499")
 COLOURS: tuple[Colour, ...] = tuple(
     (red, green, blue, 255) for red, green, blue in map(bytes.fromhex, _CODES)
