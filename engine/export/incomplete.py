@@ -28,6 +28,7 @@ SUBJECTS = {
     "without_factor": ("flow", "compartment", "unit"),
     "exchanges": ("flow", "compartment", "unit", "node"),
     "contributions": ("flow", "compartment", "unit", "node"),
+    "counterfactual": ("flow", "compartment", "unit"),
 }
 
 
@@ -89,6 +90,27 @@ def _marks(run_data: RunData, table: str) -> Iterator[tuple[Subject, Lacking]]:
     elif table in ("exchanges", "contributions"):
         for exchange in run.exchanges:
             yield (*_flow(exchange), ".".join(exchange.node)), exchange.incomplete
+    elif table == "counterfactual":
+        for impact in run.impacts.values():
+            for each in impact.counterfactual_contributions:
+                yield _flow(each.exchange), each.exchange.incomplete
+
+
+def lacking_by_factor(run: Run, table: str) -> dict[Subject, Lacking]:
+    """The incomplete factors in a table, by the category and the subject of their rows."""
+    marks = {}
+    for category, impact in run.impacts.items():
+        if table == "contributions":
+            for each in impact.contributions:
+                if each.incomplete_factor:
+                    marks[category, *_flow(each.exchange), ".".join(each.exchange.node)] = (
+                        each.incomplete_factor
+                    )
+        elif table == "counterfactual":
+            for each in impact.counterfactual_contributions:
+                if each.incomplete_factor:
+                    marks[category, *_flow(each.exchange)] = each.incomplete_factor
+    return marks
 
 
 def _flow(exchange: Exchange) -> Subject:

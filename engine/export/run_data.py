@@ -96,7 +96,8 @@ class RunData:
             settings = [f"{name} = {value}" for name, value in self.setup.parameters.items()]
             yield "Set for this run", ", ".join(settings)
         if per := self.run.functional_unit:
-            yield "Functional unit", f"{per} (the run delivers {per.amount:.6g} {per.unit})"
+            mark = f", incomplete without {', '.join(per.incomplete)}" if per.incomplete else ""
+            yield "Functional unit", f"{per} (the run delivers {per.amount:.6g} {per.unit}{mark})"
         if method := self.diagram.impacts.get("method"):
             yield "Impact method", method
         if drawn := self.uncertainty:

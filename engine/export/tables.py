@@ -20,7 +20,7 @@ Cell = str | float | None
 Row = Sequence[Cell]
 # A column with one of these names says what a row is about. Any other holds its values.
 KEYS = ("name", "category", "node", "to", "material", "fraction", "substance", "flow", "compartment")
-EXACT = ("factor", "pass", "passes")  # columns of numbers that are known even in an incomplete row
+_EXACT = ("factor", "pass", "passes")  # columns of numbers that are known even in an incomplete row
 _EXCHANGE = ("flow", "compartment", "amount", "unit")
 
 
@@ -75,23 +75,36 @@ def result_tables(run_data: RunData) -> dict[str, ResultTable]:
     return {name: _with_reasons(run_data, name) for name in TABLES}
 
 
-def lacking_by_row(run_data: RunData, name: str, table: ResultTable) -> list[Lacking]:
-    lacking = incomplete.lacking_by_subject(run_data, name)
-    subject = [table.columns.index(column) for column in incomplete.SUBJECTS.get(name, ())]
-    return [lacking.get(tuple(str(row[index]) for index in subject), ()) for row in table.rows]
+def lacking_by_cell(run_data: RunData, name: str, table: ResultTable) -> list[dict[str, Lacking]]:
+    """For each row, what its incomplete cells lack, by column."""
+    run = run_data.run
+    by_subject = incomplete.lacking_by_subject(run_data, name)
+    by_factor = incomplete.lacking_by_factor(run, name)
+    of_unit = run.functional_unit.incomplete if run.functional_unit else ()
+    rows = []
+    for record in table.records():
+        subject = tuple(str(record[column]) for column in incomplete.SUBJECTS.get(name, ()))
+        of_row = by_subject.get(subject, ())
+        marks = {column: of_row for column in record if column not in _EXACT} if of_row else {}
+        if of_unit and record.get("per_unit") is not None:
+            marks["per_unit"] = tuple(dict.fromkeys((*of_row, *of_unit)))
+        if of_factor := by_factor.get((str(record.get("category")), *subject)):
+            marks["factor"] = of_factor
+            marks["score"] = tuple(dict.fromkeys((*of_row, *of_factor)))
+        rows.append(marks)
+    return rows
 
 
 def _with_reasons(run_data: RunData, name: str) -> ResultTable:
     table = result_table(run_data, name)
-    marks = lacking_by_row(run_data, name, table)
+    marks = lacking_by_cell(run_data, name, table)
     if not any(marks):
         return table
     rows = []
     for record, lacking in zip(table.records(), marks, strict=True):
-        cells = [
-            None if lacking and cell == 0 and column not in EXACT else cell for column, cell in record.items()
-        ]
-        rows.append([*cells, incomplete.never_given(lacking)])
+        cells = [None if column in lacking and cell == 0 else cell for column, cell in record.items()]
+        of_row = tuple(name for names in lacking.values() for name in names)
+        rows.append([*cells, incomplete.never_given(of_row)])
     return ResultTable((*table.columns, incomplete.WORD), rows)
 
 

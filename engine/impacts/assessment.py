@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from engine.impacts.background import Provider
 from engine.impacts.section import score_name
 from engine.model.diagram import Address
-from engine.model.exchange import Exchange
+from engine.model.exchange import Exchange, Lacking
 
 MEASURES = {
     "per_unit": "Per functional unit",
@@ -28,13 +28,26 @@ class Contribution:
     source: str = ""  # whose factor it is, in words
     owner: Address = ()  # the template node that the factor comes from; empty for the diagram
     provider: Provider | None = None  # the background process that the factor was worked out from
+    incomplete_factor: Lacking = ()  # what the factor's formula reads but was never given
 
     @property
     def score(self) -> float:
         return self.exchange.amount * self.factor + 0.0  # turns -0.0 into 0.0
 
+    @property
+    def incomplete(self) -> Lacking:
+        """What the score lacks. A known zero on either side makes up for what the other side lacks."""
+        lacking: set[str] = set()
+        if self.factor or self.incomplete_factor:
+            lacking.update(self.exchange.incomplete)
+        if self.exchange.amount or self.exchange.incomplete:
+            lacking.update(self.incomplete_factor)
+        return tuple(sorted(lacking))
+
     def to_json(self) -> dict[str, Any]:
         data = {**self.exchange.to_json(), "factor": self.factor, "score": self.score, "source": self.source}
+        if self.incomplete_factor:
+            data["incomplete_factor"] = list(self.incomplete_factor)
         if self.provider:
             data["background"] = self.provider.to_json()
         return data
@@ -70,6 +83,12 @@ class Impact:
     def measures(self) -> dict[str, float]:
         values = {name: getattr(self, name) for name in MEASURES}
         return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def never_given(self) -> Lacking:
+        """The substances that its contributions rest on, and that the material does not give."""
+        contributions = (*self.contributions, *self.counterfactual_contributions)
+        return tuple(sorted({name for each in contributions for name in each.incomplete}))
 
     def by_node(self, depth: int | None = None) -> dict[str, float]:
         """Largest first. With a depth of 1, a composite or a template counts as one node."""
@@ -114,12 +133,16 @@ class FunctionalUnit:
     inventory: tuple[Exchange, ...]
     results: Mapping[str, float]  # those whose unit shows them to be amounts
     outputs: Mapping[str, Mapping[str, float]]
+    incomplete: Lacking = ()  # what `amount` lacks, and so every figure per unit
 
     def __str__(self) -> str:
         return f"1 {self.unit} {self.description}".strip()
 
     def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "inventory": [exchange.to_json() for exchange in self.inventory]}
+        data = {**vars(self), "inventory": [exchange.to_json() for exchange in self.inventory]}
+        if lacking := data.pop("incomplete"):
+            data["incomplete"] = list(lacking)
+        return data
 
 
 class AssessedRun(Protocol):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 from engine import units
 from engine.compiler.cost import missing_rate
@@ -17,16 +17,18 @@ from engine.model.diagram import Address
 from engine.planner.background import provider_of, unit_score
 from engine.planner.expressions import ExpressionPlanner
 from engine.planner.factor_choice import FactorChoice, choose, is_cut_off, levels
+from engine.planner.gaps import NOTHING, Lack, joined
 from engine.planner.record import Booking
 from engine.planner.state import Instance
 from engine.problems import listing
-from engine.program import Formula
+from engine.program import Formula, Label
 
 
 @dataclass(frozen=True)
 class Applied:
     choice: FactorChoice
     value: Value  # per unit of the exchange, in the unit of the outermost diagram's category
+    lack: Lack  # what its formulas read but were never given
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class _GroupPlanner:
         self.active = reduce(self.graph.either, (booking.active for booking in bookings))
         self.factors: dict[str, Applied] = {}
         self.background_gaps: dict[str, str] = {}
+        self.provider_lack = NOTHING  # of the formulas that choose a background process
         self.provider_at = cache(self._provider_at)
 
     def score(self, category: str) -> None:
@@ -120,7 +123,18 @@ class _GroupPlanner:
 
     def _provider_at(self, owner: Address) -> Provider | None:
         section = self.section.templates[owner] if owner else self.section
-        return provider_of(section, self.first.flow, self._inside(owner).label)
+        return provider_of(section, self.first.flow, partial(self._provider_label, owner))
+
+    def _provider_label(self, owner: Address, label: Label) -> str:
+        inside = self._inside(owner)
+        text = inside.label(label)
+        self.provider_lack = joined(self.provider_lack, inside.lack)
+        return text
+
+    def _read(self, owner: Address, formula: Formula) -> tuple[Value, Lack]:
+        inside = self._inside(owner)
+        value = inside.number(formula)
+        return value, inside.lack
 
     def _by_factor(self, choice: FactorChoice) -> Applied:
         graph = self.graph
@@ -129,15 +143,18 @@ class _GroupPlanner:
         except ValueError as refusal:
             raise ValueError(f"'{self.first.flow}' is booked in {self.first.unit}. {refusal}") from None
         if isinstance(factor.value, Formula):
-            value = self._inside(choice.owner).number(factor.value)
+            value, lack = self._read(choice.owner, factor.value)
         else:
             value = graph.number(factor.value)
+            lack = NOTHING
         if factor.sold is not None:
             net_amount = graph.sum([booking.amount for booking in self.bookings])
             is_sold = graph.compare("<", net_amount, graph.zero)
-            value = graph.where(is_sold, self._inside(choice.owner).number(factor.sold), value)
+            sold, sold_lack = self._read(choice.owner, factor.sold)
+            value = graph.where(is_sold, sold, value)
+            lack = joined(lack, sold_lack, *(booking.lack for booking in self.bookings))
         value = graph.multiply(value, graph.number(scale * choice.ratio))
-        return Applied(replace(choice, candidates=[factor]), value)
+        return Applied(replace(choice, candidates=[factor]), value, lack)
 
     def _money(self, category: str) -> Applied:
         """It is changed into the currency of the template that books it, and then at each way out."""
@@ -146,7 +163,7 @@ class _GroupPlanner:
         if rate is None:
             raise ValueError(missing_rate(self.first.unit, innermost.section.currency))
         choice = FactorChoice([], innermost.address, innermost.ratio, None, "booked as money")
-        return Applied(choice, self.graph.number(rate * innermost.ratio))
+        return Applied(choice, self.graph.number(rate * innermost.ratio), NOTHING)
 
     def _by_background(self, provider: Provider, owner: Address, category: str) -> None:
         graph = self.graph
@@ -169,14 +186,16 @@ class _GroupPlanner:
         if not score.scored and category in self.background_gaps:
             return
         parts = [graph.number(score.constant)]
+        lack = self.provider_lack
         for term in score.terms:
-            factor = self._inside(term.owner).number(term.factor)
+            factor, term_lack = self._read(term.owner, term.factor)
+            lack = joined(lack, term_lack)
             parts.append(graph.multiply(factor, graph.number(term.amount)))
         facts = ", ".join(filter(None, (provider.table.title, process.year)))
         if not process.covers_climate_only:
             facts += f", {score.scored} of {len(process.inventory)} flows scored"
         choice = FactorChoice([], owner, 1.0, None, f"{process.title} ({facts})", provider)
-        self.factors[category] = Applied(choice, graph.multiply(graph.sum(parts), graph.number(scale)))
+        self.factors[category] = Applied(choice, graph.multiply(graph.sum(parts), graph.number(scale)), lack)
 
 
 def _outranks(choice: FactorChoice, owner: Address) -> bool:

@@ -13,6 +13,7 @@ from engine.model.diagram import Address
 from engine.planner.expressions import ExpressionPlanner
 from engine.planner.factor_choice import templates_around
 from engine.planner.factor_values import BookingGroup, reader_inside, scored_group
+from engine.planner.gaps import NOTHING, Lack, joined
 from engine.planner.record import Booking, Check, Passes, Record
 from engine.planner.state import Instance
 from engine.problems import TOP, Problem
@@ -28,6 +29,7 @@ class Scoring:
     process: Sequence[BookingGroup]
     counterfactual: Sequence[BookingGroup]
     reference: Value | None
+    reference_lack: Lack
     missed: list[Problem] | None = None  # found by the first run, and the same in every other
 
 
@@ -35,7 +37,11 @@ def plan_impacts(section: Section, reader: ExpressionPlanner) -> Scoring:
     graph = reader.graph
     process = _groups(section, reader.frame.record.bookings, reader)
     counterfactual = _groups(section, list(_counterfactual(section, reader)), reader)
-    reference = _reference(section.reference.amount, reader) if section.reference else None
+    reference = None
+    reference_lack = NOTHING
+    if section.reference:
+        reference = _reference(section.reference.amount, reader)
+        reference_lack = reader.lack
     scores = {}
     for category in section.categories:
         total = _score(process, category, graph)
@@ -53,7 +59,7 @@ def plan_impacts(section: Section, reader: ExpressionPlanner) -> Scoring:
                 span=None,
                 per_row=False,
             )
-    return Scoring(section, scores, process, counterfactual, reference)
+    return Scoring(section, scores, process, counterfactual, reference, reference_lack)
 
 
 def absent_scores(formula: Formula, scores: Mapping[str, Value], graph: ValueGraph) -> list[Check]:
@@ -80,17 +86,22 @@ def _counterfactual(section: Section, reader: ExpressionPlanner) -> Iterator[Boo
     record = reader.frame.record
     for each in section.counterfactual:
         amount = reader.number(each.amount)
-        yield Booking((), each.flow, each.compartment, each.unit, amount, graph.yes, each.amount.place)
+        place = each.amount.place
+        yield Booking((), each.flow, each.compartment, each.unit, amount, graph.yes, place, reader.lack)
     for address in section.counterfactual_templates:
         if address not in record.templates:
             continue
         instance = record.templates[address]
         ran = reduce(graph.either, (stream.reached for stream in record.node(address)), graph.no)
+        doubt = joined(*(stream.doubt for stream in record.node(address)))
         inside = reader_inside(instance, ran, reader)
         for each in section.templates[address].counterfactual:
             amount = graph.multiply(inside.number(each.amount), graph.numeric(ran))
             place = instance.place(each.amount.place)
-            yield Booking(address, each.flow, each.compartment, each.unit, amount, ran, place)
+            lack = joined(inside.lack, doubt)
+            yield Booking(
+                address, each.flow, each.compartment, each.unit, amount, ran, place, lack, bool(doubt)
+            )
 
 
 def _groups(section: Section, bookings: Sequence[Booking], reader: ExpressionPlanner) -> list[BookingGroup]:

@@ -8,8 +8,9 @@ from engine.impacts.assessment import Contribution, FunctionalUnit, Impact, Unma
 from engine.impacts.cost import is_money, is_product
 from engine.impacts.section import Reference, score_name
 from engine.kernel.graph import Value
-from engine.model.exchange import Exchange
+from engine.model.exchange import Exchange, Lacking
 from engine.planner.factor_values import BookingGroup
+from engine.planner.gaps import names_in
 from engine.planner.impacts import Scoring
 from engine.problems import Place, Problem, listing, warning
 from engine.runtime.factor_gaps import gap_warnings, incomplete_scores
@@ -50,7 +51,9 @@ def with_impacts(run: Run, scoring: Scoring, given: Collection[str], number: Num
     counted = [group for group in (*process, *counterfactual) if _has_amount(group, number)]
     run = replace(run, impacts=impacts, incomplete_impacts=incomplete_scores(section, counted))
     if section.reference and scoring.reference:
-        run = replace(run, functional_unit=_per_unit(run, section.reference, number(scoring.reference)))
+        lacking = names_in([scoring.reference_lack])
+        per_unit = _per_unit(run, section.reference, number(scoring.reference), lacking)
+        run = replace(run, functional_unit=per_unit)
     if scoring.missed is None:
         scoring.missed = list(missed_factors(section, [*scoring.process, *scoring.counterfactual]))
     problems = (
@@ -79,22 +82,28 @@ def _contributions(
     groups: Sequence[BookingGroup], category: str, exchanges: Sequence[Exchange], number: NumberOf
 ) -> tuple[Contribution, ...]:
     """One for each flow at each node, or several where its factor changes from pass to pass."""
-    of_run = {(each.flow, each.compartment, each.unit, each.node): each for each in exchanges}
+    of_run = [(each.flow, each.compartment, each.unit, each.node) for each in exchanges]
     found: dict[object, Contribution] = {}
     for group in groups:
         if category not in group.factors:
             continue
         applied = group.factors[category]
+        choice = applied.choice
         factor = number(applied.value)
+        factor_lacks = names_in([applied.lack])
         for booking in group.bookings:
             key = (booking.flow, booking.compartment, booking.unit, booking.node)
-            earlier = found[key, factor].exchange.amount if (key, factor) in found else 0.0
-            exchange = of_run.get(key) or Exchange(
-                booking.flow, booking.compartment, 0, booking.unit, booking.node
+            amount = number(booking.amount)
+            lacking = names_in([booking.lack])
+            if earlier := found.get((key, factor, factor_lacks)):
+                amount += earlier.exchange.amount
+                lacking = tuple(sorted({*lacking, *earlier.exchange.incomplete}))
+            exchange = Exchange(
+                booking.flow, booking.compartment, amount, booking.unit, booking.node, lacking
             )
-            exchange = replace(exchange, amount=earlier + number(booking.amount))
-            choice = applied.choice
-            found[key, factor] = Contribution(exchange, factor, choice.source, choice.owner, choice.provider)
+            found[key, factor, factor_lacks] = Contribution(
+                exchange, factor, choice.source, choice.owner, choice.provider, factor_lacks
+            )
     order = {key: position for position, key in enumerate(of_run)}
 
     def position(contribution: Contribution) -> int:
@@ -156,7 +165,7 @@ def _warnings(run: Run, groups: Sequence[BookingGroup]) -> Iterator[Problem]:
         yield warning(places[flow, compartment, next(iter(categories))], message)
 
 
-def _per_unit(run: Run, reference: Reference, amount: float) -> FunctionalUnit:
+def _per_unit(run: Run, reference: Reference, amount: float, lacking: Lacking) -> FunctionalUnit:
     return FunctionalUnit(
         amount,
         reference.unit,
@@ -171,4 +180,5 @@ def _per_unit(run: Run, reference: Reference, amount: float) -> FunctionalUnit:
             name: {substance: value / amount for substance, value in output.total.items()}
             for name, output in run.outputs.items()
         },
+        lacking,
     )

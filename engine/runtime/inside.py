@@ -23,12 +23,7 @@ def run_inside(run: Run, node: Address, outputs: tuple[str, ...]) -> Run:
     streams = _streams_inside(run.streams, node)
     exchanges = tuple(_rebased(each, node) for each in run.exchanges if _is_inside(each.node, node))
     impacts = {category: _impact_inside(impact, node) for category, impact in run.impacts.items()}
-    incomplete_impacts = {}
-    for category, impact in impacts.items():
-        scored = [each.exchange for each in impact.contributions if each.factor]
-        lacking = sorted({name for exchange in scored for name in exchange.incomplete})
-        if lacking:
-            incomplete_impacts[category] = tuple(lacking)
+    incomplete_impacts = {name: impact.never_given for name, impact in impacts.items() if impact.never_given}
     return Run(
         substances=run.substances,
         parameters=inner.parameters,

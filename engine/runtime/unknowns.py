@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from engine.impacts.section import WORD, score_name
+from engine.kernel.graph import Value
 from engine.model.answers import DEGRADABLE, ORIGIN, split_key
 from engine.model.exchange import Lacking
 from engine.model.questions import how_to_answer, question
 from engine.model.substances import BIOCHEMICAL
 from engine.planner import gaps
+from engine.planner.factor_values import BookingGroup
 from engine.planner.feed_completion import fractions_named
 from engine.planner.plan import Plan
 from engine.planner.record import Check
@@ -116,19 +118,24 @@ def _lacking_substances(plan: Plan) -> dict[tuple[str, ...], Lacking]:
             for substance, lack in planning.streams.lacks(stream).items():
                 lacks["outputs", name, substance] = lack
     if plan.impacts:
+        groups = (*plan.impacts.process, *plan.impacts.counterfactual)
         for category in plan.impacts.section.categories:
-            scored = (group for group in plan.impacts.process if category in group.factors)
-            lack = gaps.joined(
-                *(
-                    booking.lack
-                    for group in scored
-                    if group.factors[category].value is not planning.graph.zero
-                    for booking in group.bookings
-                )
-            )
+            of_groups = (_score_lack(group, category, planning.graph.zero) for group in groups)
+            lack = gaps.joined(plan.impacts.reference_lack, *of_groups)
             for measure in ("", *plan.impacts.section.measures):
                 lacks[WORD, score_name(category, measure)] = lack
     return {quantity: gaps.names_in([lack]) for quantity, lack in lacks.items() if lack}
+
+
+def _score_lack(group: BookingGroup, category: str, zero: Value) -> gaps.Lack:
+    """A known zero, as the amount or as the factor, makes up for what the other lacks."""
+    factor = group.factors.get(category)
+    if factor is None or (factor.value is zero and not factor.lack):
+        return gaps.NOTHING
+    counted = [booking for booking in group.bookings if booking.lack or booking.amount is not zero]
+    if not counted:
+        return gaps.NOTHING
+    return gaps.joined(factor.lack, *(booking.lack for booking in counted))
 
 
 def is_unfamiliar(planning: Planning, has_tests: bool) -> bool:
@@ -137,9 +144,9 @@ def is_unfamiliar(planning: Planning, has_tests: bool) -> bool:
 
 
 def _incomplete_impacts(run: Run) -> Iterator[tuple[str, Lacking]]:
+    of_unit = run.functional_unit.incomplete if run.functional_unit else ()
     for category, impact in run.impacts.items():
-        scored = (each.exchange for each in impact.contributions if each.factor)
-        if lacking := {name for exchange in scored for name in exchange.incomplete}:
+        if lacking := {*impact.never_given, *of_unit}:
             yield category, tuple(sorted(lacking))
 
 
@@ -164,6 +171,8 @@ def _incomplete_warning(run: Run) -> Iterator[Problem]:
         **run.incomplete_results,
         **{exchange.flow: exchange.incomplete for exchange in run.inventory if exchange.incomplete},
     }
+    if run.functional_unit and run.functional_unit.incomplete:
+        figures = {f"all per {run.functional_unit.unit}": run.functional_unit.incomplete, **figures}
     if figures:
         lacking = sorted({name for names in figures.values() for name in names})
         message = (

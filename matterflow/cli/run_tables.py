@@ -3,9 +3,10 @@
 from itertools import groupby, islice
 from operator import itemgetter
 
+from engine.export.incomplete import WORD as INCOMPLETE
 from engine.export.profiles import profile_table, without_factor_by_flow
 from engine.export.run_data import RunData
-from engine.export.tables import EXACT, Cell, ResultTable, headed, lacking_by_row, result_table
+from engine.export.tables import Cell, ResultTable, headed, lacking_by_cell, result_table
 from engine.export.template_results import template_results
 from engine.export.traces import with_readable_traces
 from engine.impacts.profile import MANY_CATEGORIES
@@ -25,15 +26,17 @@ def print_filled(title: str, table: ResultTable) -> None:
     print_table(title, table.columns, (["" if cell is None else cell for cell in row] for row in table.rows))
 
 
-def _marked_cell(column: str, cell: Cell, lacking: Lacking) -> Cell:
-    return marked(cell, lacking) if isinstance(cell, float) and column not in EXACT else cell
+def _marked_cell(cell: Cell, lacking: Lacking | None) -> Cell:
+    return marked(cell, lacking) if isinstance(cell, float) else cell
 
 
 def print_run(run_data: RunData, by_pass: bool = False) -> None:
     run = run_data.run
     _print_outputs(run_data)
     if per := run.functional_unit:
-        console().print(plain(f"Functional unit: {per}. The run delivers {figure(per.amount)} {per.unit}.\n"))
+        mark = f" ({INCOMPLETE})" if per.incomplete else ""
+        delivered = f"{figure(per.amount)} {per.unit}{mark}"
+        console().print(plain(f"Functional unit: {per}. The run delivers {delivered}.\n"))
     _print_result_table(run_data, "Specifications", "specifications")
     _print_result_table(run_data, "Results", "results", hidden=("formula", "description"))
     _print_template_results(run_data)
@@ -75,8 +78,8 @@ def _readable(run_data: RunData, name: str, hidden: tuple[str, ...] = ()) -> Res
     if name == "inventory":
         table = with_readable_traces(table)
     rows = [
-        [None if key in hidden else _marked_cell(key, cell, lacking) for key, cell in record.items()]
-        for record, lacking in zip(table.records(), lacking_by_row(run_data, name, table), strict=True)
+        [None if key in hidden else _marked_cell(cell, lacking.get(key)) for key, cell in record.items()]
+        for record, lacking in zip(table.records(), lacking_by_cell(run_data, name, table), strict=True)
     ]
     return headed(run_data, ResultTable(table.columns, rows))
 

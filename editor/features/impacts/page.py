@@ -8,7 +8,7 @@ from editor import edits
 from editor.document.document import Document
 from editor.document.trail import QUESTION, ask_about
 from editor.drawing.charts.contributions import against_counterfactual, burdens_and_credits, largest
-from editor.drawing.incomplete import marked
+from editor.drawing.incomplete import marked, together
 from editor.features.impacts.form import method_question
 from editor.features.impacts.overview import overview, overview_views
 from editor.panels.forms.form import Form, FormServices
@@ -163,6 +163,7 @@ def _factors(impact: Impact) -> GridData:
     rows: list[tuple[str, str, float, str, float, float, str]] = []
     marks = {}
     amount_column = 2
+    factor_column = 4
     score_column = 5
     for contributions, prefix in (
         (impact.contributions, ""),
@@ -174,7 +175,10 @@ def _factors(impact: Impact) -> GridData:
             flow = f"{exchange.flow} ({exchange.compartment})"
             if exchange.incomplete:
                 marks[len(rows), amount_column] = exchange.incomplete
-                marks[len(rows), score_column] = exchange.incomplete
+            if each.incomplete_factor:
+                marks[len(rows), factor_column] = each.incomplete_factor
+            if each.incomplete:
+                marks[len(rows), score_column] = each.incomplete
             rows.append((node, flow, exchange.amount, exchange.unit, each.factor, each.score, each.source))
     columns = (
         GridColumn("Node", numeric=False),
@@ -251,6 +255,7 @@ def _per_unit(document: Document, run: Run, per: FunctionalUnit) -> GridData:
         *(run.outputs[name].incomplete.get("Mass", ()) for name in per.outputs),
         *(exchange.incomplete for exchange in per.inventory),
     ]
+    lacking = [together([own, per.incomplete]) for own in lacking]
     marks = {(row, 2): substances for row, substances in enumerate(lacking) if substances}
     return GridData((names, kinds, GridColumn(f"Per {per}"), units), rows, incomplete=marks)
 

@@ -93,7 +93,7 @@ class ScoreTracer:
         if figure.measure in ("", "counterfactual"):
             contributions = impact.counterfactual_contributions if figure.measure else impact.contributions
             within = [each for each in contributions if each.exchange.node[: len(figure.node)] == figure.node]
-            within = [each for each in within if each.score or (each.factor and each.exchange.incomplete)]
+            within = [each for each in within if each.score or each.incomplete]
             within.sort(key=lambda each: -abs(each.score))
             subject = figure.measure or self._unfolded.name(figure.node)
             return TraceStep(
@@ -110,26 +110,30 @@ class ScoreTracer:
         if figure.measure == "net":
             terms = [self.score(ScoreFigure(category, measure)) for measure in ("", "counterfactual")]
             return replace(step, remark="The total less the counterfactual.", sources=lambda: terms)
-        assert self._section and self._section.reference
+        assert self._section and self._section.reference and self._run.functional_unit
         reference = self._section.reference
         top = Surroundings(self._unfolded.top)
+        units = self._tracer.formulas.formula("Functional units", reference.amount, top, reference.unit)
         terms = [
             self.score(ScoreFigure(category, "net" if figure.measure == "net_per_unit" else "")),
-            self._tracer.formulas.formula("Functional units", reference.amount, top, reference.unit),
+            replace(units, incomplete=self._run.functional_unit.incomplete),
         ]
         remark = "The score divided by the functional units that the run delivers."
         return replace(step, unit=f"{impact.unit}/{reference.unit}", remark=remark, sources=lambda: terms)
 
     def _contribution(self, contribution: Contribution, figure: ScoreFigure) -> TraceStep:
         exchange = contribution.exchange
-        amount = self._alternative(exchange) if figure.measure else self._exchange(exchange)
+        if figure.measure:
+            amount = replace(self._alternative(exchange), incomplete=exchange.incomplete)
+        else:
+            amount = self._exchange(exchange)
         return TraceStep(
             amount.title,
             contribution.score,
             self._run.impacts[figure.category].unit,
             formula=f"{exchange.amount:.5g} {exchange.unit} × {contribution.factor:.5g}",
             location=amount.location,
-            incomplete=exchange.incomplete if contribution.factor else (),
+            incomplete=contribution.incomplete,
             sources=lambda: (amount, self._factor(contribution, figure.category)),
         )
 
@@ -153,7 +157,11 @@ class ScoreTracer:
         exchange = contribution.exchange
         unit = f"{self._run.impacts[category].unit}/{exchange.unit}"
         step = TraceStep(
-            f"Factor for {exchange.flow}", contribution.factor, unit, remark=f"From {contribution.source}."
+            f"Factor for {exchange.flow}",
+            contribution.factor,
+            unit,
+            remark=f"From {contribution.source}.",
+            incomplete=contribution.incomplete_factor,
         )
         choice = choose(self._section, exchange.node, category, exchange.flow, exchange.compartment)
         candidates = choice.candidates if choice else []
