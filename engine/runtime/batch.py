@@ -109,6 +109,7 @@ class Batch:
         planning = first.plan.planning
         is_lacking = planning.sources and is_unfamiliar(planning, bool(variables.program.readings))
         self.has_notes = bool(is_lacking) or any(note.kind for note in planning.notes)
+        self.material_warnings = tuple(dict.fromkeys(note for note in planning.notes if not note.kind))
         self.incomplete = incomplete_quantities(first.plan)
         for index, observed in enumerate(first.plan.observations):
             if observed.lack:
