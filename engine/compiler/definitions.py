@@ -7,7 +7,7 @@ from engine.compiler.context import Compilation
 from engine.compiler.conversions import converted
 from engine.compiler.names import check_name
 from engine.compiler.scope import Scope
-from engine.compiler.sorting import topological_order
+from engine.digraphs import topological_order
 from engine.expressions.parser import parse
 from engine.expressions.tokens import ExpressionError
 from engine.expressions.tree import Name, walk

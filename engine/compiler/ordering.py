@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from engine.compiler.context import Compilation
-from engine.compiler.sorting import topological_order
+from engine.compiler.tearing import order_with_circles
+from engine.digraphs import topological_order
 from engine.program import CompiledFlow, CompiledNode, Stage, Task
 
 
@@ -37,7 +38,4 @@ def order(
     ordered = topological_order(tasks, [*ways, *readings])
     if ordered is not None:
         return tuple(Stage((task,)) for task in ordered)
-
-    from engine.compiler.tearing import order_with_circles  # it needs networkx, which is slow to import
-
     return order_with_circles(nodes, ways, readings, flow_indices, compilation)

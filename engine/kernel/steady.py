@@ -7,10 +7,12 @@ totals are known is reduced to those totals. Anything else is solved cell by cel
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from engine.digraphs import generations
+from engine.frozen import frozen
 from engine.kernel import operations as op
 from engine.kernel.execution import Subplan, in_order
 from engine.kernel.fixed_point import FixedPoint
@@ -25,15 +27,12 @@ from engine.kernel.linear import (
     value_of,
 )
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 System = dict[Value, Value]  # each unknown, and what one pass makes of it
 _WITHOUT_REDUCTION = 1
 _WITHOUT_ELIMINATION = 2
 
 
-@dataclass(frozen=True)
+@frozen
 class NoSteadyState:
     """An unknown has no steady state `where` this holds, unless its `cells` are empty there."""
 
@@ -88,13 +87,10 @@ def steady_state(graph: ValueGraph, system: System, effort: int) -> SteadyState:
 
     `effort` counts the earlier plans that left a doubt. Each rules out one more short cut.
     """
-    import networkx as nx  # slow to import, and only a recycle needs it
-
     unknowns = list(system)
     state = SteadyState()
-    components = nx.condensation(_dependencies(graph, system))
-    for generation in nx.topological_generations(components):
-        groups = sorted(sorted(components.nodes[component]["members"]) for component in generation)
+    for generation in generations(range(len(unknowns)), _dependencies(graph, system)):
+        groups = sorted(sorted(component) for component in generation)
         ready = [unknowns[index] for group in groups for index in group]
         after_pass = substitute(graph, [system[unknown] for unknown in ready], state.values)
         equations = dict(zip(ready, after_pass, strict=True))
@@ -104,20 +100,17 @@ def steady_state(graph: ValueGraph, system: System, effort: int) -> SteadyState:
     return state
 
 
-def _dependencies(graph: ValueGraph, system: System) -> "nx.DiGraph[int]":
+def _dependencies(graph: ValueGraph, system: System) -> list[tuple[int, int]]:
     """The unknowns by their position, with an edge from each to those that it feeds."""
-    import networkx as nx
-
     position_of_bit = {unknown.inputs.bit_length(): index for index, unknown in enumerate(system)}
     all_unknowns = sum(unknown.inputs for unknown in system)
-    feeds: nx.DiGraph[int] = nx.DiGraph()
-    feeds.add_nodes_from(range(len(system)))
+    feeds = []
     for index, value in enumerate(system.values()):
         inputs = value.inputs & all_unknowns
         graph.spend(inputs.bit_count())
         while inputs:
             highest_bit = inputs.bit_length()
-            feeds.add_edge(position_of_bit[highest_bit], index)
+            feeds.append((position_of_bit[highest_bit], index))
             inputs ^= 1 << (highest_bit - 1)
     return feeds
 

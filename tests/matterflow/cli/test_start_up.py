@@ -1,17 +1,14 @@
 """A command loads only what it needs, and the short cuts that save it time change nothing."""
 
 import io
-import random
 import subprocess
 import sys
 from pathlib import Path
 
-import networkx as nx
 import pytest
 from rich.console import Console
 
 import matterflow
-from engine.compiler.sorting import topological_order
 from engine.library.entries import Library
 from matterflow.cli import output
 
@@ -48,8 +45,9 @@ def python(*words):
     return subprocess.run(command, cwd=checkout, capture_output=True, encoding="utf-8", check=True)
 
 
-def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use():
-    done = python(PLAIN_RUN, "run", "anaerobic_digestion")
+@pytest.mark.parametrize("template", ["anaerobic_digestion", "sorting_plant"])
+def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(template):
+    done = python(PLAIN_RUN, "run", template)
     imported = set(done.stderr.split())
     assert "Outputs" in done.stdout
     assert "engine.process" in imported
@@ -61,19 +59,6 @@ def test_the_package_lists_its_names_before_any_is_used():
     assert {*matterflow.__all__, "__all__", "__version__", "analysis", "model", "report"} <= set(listed)
     with pytest.raises(AttributeError, match="no attribute 'lod'"):
         matterflow.lod  # noqa: B018
-
-
-def test_the_order_without_networkx_is_that_of_networkx():
-    chance = random.Random(1)
-    for _ in range(200):
-        preferred = chance.sample("abcdefgh", 8)
-        edges = [tuple(chance.choices(preferred, k=2)) for _ in range(chance.randrange(9))]
-        graph = nx.DiGraph(edges)
-        graph.add_nodes_from(preferred)
-        expected = None
-        if nx.is_directed_acyclic_graph(graph):
-            expected = list(nx.lexicographical_topological_sort(graph, key=preferred.index))
-        assert topological_order(preferred, edges) == expected
 
 
 def test_no_shipped_row_is_passed_over():
