@@ -15,6 +15,7 @@ SPECIFICATIONS = 30  # of one diagram
 FRACTIONS = 10_000
 PASSES = 100_000  # of one iteration or feedback
 UNROLLED_PASSES = 128  # an iteration with more is planned once, and run as a loop
+FEW_PASSES = 16  # so is one with more than this, where its passes are plainly alike
 WORK = 1_500_000  # array operations in one run, or in all of a diagram's tests
 CELLS = 60_000_000  # numbers held by one run
 SHEET_CELLS = 300_000  # of one table file or paste, empty ones between the others included

@@ -66,6 +66,8 @@ class LongLoop:
         collected: Sequence[Collected],
         row_count: int,
     ) -> None:
+        self._count = count
+        self._number = number
         self._carried = carried
         self._faults = faults
         self._collected = collected
@@ -91,6 +93,35 @@ class LongLoop:
         parts = graph.call(operation, self._arguments, forms)
         faults = [Fault(parts[start], parts[start + 1 : end]) for start, end in pairwise(self._fault_starts)]
         return LoopOutcome(parts[: len(self._carried)], faults, parts[self._first_series :])
+
+    def with_constants(self, outcome: LoopOutcome, graph: ValueGraph) -> LoopOutcome:
+        """The outcome with all that no sample changes computed now, as it would be pass by pass."""
+        if self._count.inputs or not any(argument.inputs for argument in self._arguments):
+            return outcome
+        varying = self._varying_placeholders()
+        carried = [each for each in self._carried if not each.placeholder.inputs & varying]
+        collected = [each for each in self._collected if not any(value.inputs & varying for value in each)]
+        if not carried and not collected:
+            return outcome
+        constants = LongLoop(self._count, self._number, carried, [], collected, self._row_count).plan(graph)
+        final = dict(zip(carried, constants.carried, strict=True))
+        series = dict(zip(collected, constants.series, strict=True))
+        return LoopOutcome(
+            [final.get(each, value) for each, value in zip(self._carried, outcome.carried, strict=True)],
+            outcome.faults,
+            [series.get(each, value) for each, value in zip(self._collected, outcome.series, strict=True)],
+        )
+
+    def _varying_placeholders(self) -> int:
+        """A bit for each placeholder from outside the loop, and for each of its own that follows from one."""
+        varying = ~sum(each.placeholder.inputs for each in self._carried) & ~self._number.inputs
+        while True:
+            before = varying
+            for each in self._carried:
+                if each.first.inputs or each.following.inputs & varying:
+                    varying |= each.placeholder.inputs
+            if varying == before:
+                return varying
 
     def replay(self, arrays: Evaluation, needed: int) -> Callable[[int], Mapping[Value, Array]]:
         """A function that gives what any one pass found, for the first `needed` of the carried values."""

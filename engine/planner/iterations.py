@@ -1,4 +1,4 @@
-"""Plans an iteration: pass by pass if it is short, and as a loop if it is long."""
+"""Plans an iteration: pass by pass if it has few, and else as a loop."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Iterated(NamedTuple):
 
     Attributes:
         carried: What its last pass leaves.
-        unrolled: The passes that were planned one by one. Of a long iteration, the first and the last.
+        unrolled: The passes that were planned one by one. Of a rolled iteration, the first and the last.
         rolled: The passes between those two.
         records: What all of them noted, which the frame's record has absorbed.
     """
@@ -33,7 +33,7 @@ class Iterated(NamedTuple):
 def iterate(schedule: Schedule, carried: Stream, body: Body) -> Iterated:
     """Plans the body for each pass, on what the pass before has left.
 
-    The first and the last pass of a long iteration are planned on their own. The first settles what the
+    The first and the last pass of a rolled iteration are planned on their own. The first settles what the
     stream holds, and the last gives the values that are shown beside expressions.
     """
     frame = schedule.frame
@@ -51,7 +51,7 @@ def iterate(schedule: Schedule, carried: Stream, body: Body) -> Iterated:
     rolled = None
     for number, one_pass in enumerate(schedule.unrolled()):
         carried = plan(one_pass, carried)
-        if number == 0 and schedule.is_long:
+        if number == 0 and (schedule.is_long or schedule.repays_rolling(records[0])):
             rolled = roll(schedule, carried, body, records[0])
         if rolled:
             records.append(rolled.record)

@@ -1,14 +1,14 @@
-"""Adds up what the passes of a long loop note: their streams, bookings and kept values."""
+"""Adds up what the passes of a rolled iteration note: their streams, bookings and kept values."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from engine.kernel import operations as op
 from engine.kernel import series
 from engine.kernel.graph import Column, Value, ValueGraph
 from engine.kernel.loop import Carried
-from engine.planner.record import Conversion, Record
+from engine.planner.record import Conversion, Record, Replay, RolledPass
 from engine.planner.streams import Stream, Streams
 
 _ROUNDING = 1e-14  # of what a node receives: the ledger takes a smaller change for none
@@ -23,10 +23,15 @@ def truth_placeholder(graph: ValueGraph) -> Value:
 class PassSums:
     """A running total for each value in the record of one pass. The loop carries them beside its stream.
 
-    Amounts are added, and a truth value holds if it does in any pass.
+    Amounts are added, and a truth value holds if it does in any pass. Of an expression that only some passes
+    work out, the last such pass is noted, so that its value can be shown.
     """
 
-    def __init__(self, record: Record, taken: Value, streams: Streams) -> None:
+    def __init__(
+        self, record: Record, taken: Value, number: Value, state: Sequence[Carried], streams: Streams
+    ) -> None:
+        """`number` counts the passes, and `state` is what each hands to the next."""
+        self._changing = number.inputs | sum(each.placeholder.inputs for each in state)
         self._record = record
         self._streams = streams
         self._graph = streams.graph
@@ -36,18 +41,36 @@ class PassSums:
         self._totals: dict[Value, Carried] = {}
         self._start_total(self._taken)
         self._summed(self._start_total)
+        actives = dict.fromkeys(shown.active for times in record.shown.values() for shown in times)
+        changing = [active for active in actives if active.inputs & self._changing]
+        self._last_active = {active: self._last_pass_with(active, number) for active in changing}
 
     @property
     def carried(self) -> list[Carried]:
-        return list(self._totals.values())
+        return [*self._totals.values(), *self._last_active.values()]
 
-    def record(self, final: Mapping[Value, Value]) -> Record:
+    def record(self, final: Mapping[Value, Value], replay: Replay) -> Record:
         """The record of all passes, given the value that each placeholder has after the loop."""
-        return self._summed(lambda value: final[self._totals[value].placeholder])
+        graph = self._graph
+        summed = self._summed(lambda value: final[self._totals[value].placeholder])
+        for location, times in self._record.shown.items():
+            for shown in times:
+                if shown.active in self._last_active:
+                    number = final[self._last_active[shown.active].placeholder]
+                    within = (RolledPass(replay, number), *shown.within)
+                    active = graph.compare(">=", number, graph.zero)
+                    summed.shown.setdefault(location, []).append(shown._replace(active=active, within=within))
+        return summed
 
     def count(self, final: Mapping[Value, Value]) -> Value:
         """The number of passes that each sample has taken."""
         return final[self._totals[self._taken].placeholder]
+
+    def _last_pass_with(self, active: Value, number: Value) -> Carried:
+        """It stays at -1 if there is none."""
+        graph = self._graph
+        last = graph.placeholder()
+        return Carried(last, graph.number(-1), graph.where(active, number, last))
 
     def _start_total(self, value: Value) -> Value:
         graph = self._graph
@@ -74,12 +97,13 @@ class PassSums:
             return truth if truth is graph.no else total(truth)
 
         def column(one: Column) -> Column:
-            if one.composition.constant is not None:
+            if not one.composition.inputs & self._changing:
                 return Column(total(one.share), one.composition)
             return Column(graph.one, total(self._streams.cells(one)))
 
         def stream(one: Stream) -> Stream:
-            columns = {name: column(each) for name, each in one.columns.items()}
+            summed = {name: column(each) for name, each in one.columns.items()}
+            columns = {name: each for name, each in summed.items() if each.share.rows & each.composition.rows}
             return replace(one, columns=columns, reached=in_any_pass(one.reached))
 
         def streams(several: list[Stream]) -> list[Stream]:
@@ -88,7 +112,10 @@ class PassSums:
         return Record(
             nodes={address: streams(held) for address, held in record.nodes.items()},
             flows={address: streams(carried) for address, carried in record.flows.items()},
-            cautions=[caution._replace(amount=total(caution.amount)) for caution in record.cautions],
+            cautions=[
+                caution._replace(amount=total(graph.repair(op.NONNEGATIVE, caution.amount)))
+                for caution in record.cautions
+            ],
             entered=streams(record.entered),
             emitted=streams(record.emitted),
             degraded=streams(record.degraded),

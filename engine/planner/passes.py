@@ -114,6 +114,17 @@ class Schedule:
             return gate is self._graph.yes
         return self.frame.planning.passes_planned(self._site) > limits.UNROLLED_PASSES
 
+    def repays_rolling(self, first: Record) -> bool:
+        """Whether it is not long, but quicker to plan as a loop. `first` is the record of its first pass.
+
+        A table's rows and inner loops make passes unlike, and a recycle must see each pass to prove linear.
+        """
+        graph = self._graph
+        if self._table or first.loops or self._gate(graph.number(limits.FEW_PASSES)) is not graph.yes:
+            return False
+        is_in_recycle = any(record.guess for record in first.outwards())
+        return self.count.constant is not None and not is_in_recycle
+
     @cached_property
     def count(self) -> Value:
         """The number of passes that each sample takes."""
@@ -147,6 +158,11 @@ class Schedule:
         """The number of passes between the first and the last."""
         graph = self._graph
         return graph.repair(op.NONNEGATIVE, graph.subtract(self.count, graph.number(2)))
+
+    @property
+    def most_between(self) -> int:
+        """The most that any sample can take of them."""
+        return int(min(self.count_between().bounds.high, limits.PASSES))
 
     def between(self, index: Value) -> OnePass:
         """Any of the passes between the first and the last. `index` counts these from zero."""

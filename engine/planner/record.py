@@ -93,8 +93,18 @@ class Caution(NamedTuple):
     amount: Value
 
 
-@dataclass(frozen=True)
-class Shown:
+# Given a run, gives a function from the number of a rolled pass to the arrays of its placeholders.
+Replay = Callable[[Evaluation], Callable[[int], Mapping[Value, Array]]]
+
+
+class RolledPass(NamedTuple):
+    """One of the passes that were planned as one."""
+
+    replay: Replay
+    number: Value
+
+
+class Shown(NamedTuple):
     """An expression's value, for the editor to show beside it, with the value of each name that it read."""
 
     value: Value
@@ -104,6 +114,7 @@ class Shown:
     formula: Formula
     reads: Sequence[tuple[Tree, Value]]
     substance: str  # that a flow's amount was worked out for, if it reads `substance`
+    within: tuple[RolledPass, ...] = ()  # the passes whose placeholders it reads, the outermost first
 
 
 class RecordedPass(NamedTuple):
@@ -117,12 +128,12 @@ class RolledPasses(NamedTuple):
     Attributes:
         taken: How many of them each sample takes.
         record: Of any one of them, in terms of placeholders.
-        replay: Given a run, gives a function from a pass's number to the arrays of those placeholders.
+        replay: Gives the arrays of those placeholders.
     """
 
     taken: Value
     record: Record
-    replay: Callable[[Evaluation], Callable[[int], Mapping[Value, Array]]]
+    replay: Replay
 
 
 @dataclass(frozen=True)

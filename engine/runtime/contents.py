@@ -16,7 +16,7 @@ from engine.model.diagram import Address
 from engine.model.exchange import Lacking
 from engine.model.substances import DERIVED
 from engine.planner import gaps
-from engine.planner.record import Passes, Record, Recycle
+from engine.planner.record import Passes, Record, Recycle, Shown
 from engine.planner.state import Planning
 from engine.planner.streams import Stream
 from engine.runtime.run import Content, Snapshot
@@ -239,6 +239,14 @@ class Steps(Sequence[Snapshot]):
         if isinstance(chosen, int):
             return self._passes[chosen]
         return [self._passes[number] for number in chosen]
+
+
+def arrays_for(shown: Shown, arrays: Evaluation, inputs: Mapping[Value, Array]) -> Evaluation:
+    """Those of the run, or of the pass in which the expression was worked out."""
+    for replay, number in shown.within:
+        inputs = {**inputs, **replay(arrays)(int(arrays[number].item()))}
+        arrays = Evaluation(inputs)
+    return arrays
 
 
 def pass_by_pass(loop: Passes, contents: Contents, inputs: Mapping[Value, Array]) -> Steps:

@@ -19,7 +19,7 @@ from engine.planner.state import NeedsValues, PlanRequest
 from engine.planner.template_results import plan_template_results
 from engine.problems import Location, MatterflowError, Problem
 from engine.runtime import accounts
-from engine.runtime.contents import Contents, Layouts, Lazy, pass_by_pass, start_up
+from engine.runtime.contents import Contents, Layouts, Lazy, arrays_for, pass_by_pass, start_up
 from engine.runtime.faults import first_faults, harder, within_limits
 from engine.runtime.impacts import with_impacts
 from engine.runtime.kept import kept_value
@@ -180,7 +180,7 @@ def describe(solution: Solution) -> Run:
         kept={name: kept_value(kept, contents.arrays) for name, kept in solution.prepared.kept.items()},
         specifications=_solved_values(plan, contents),
         templates=template_runs(plan, solution.prepared.template_results, contents, solution.fails),
-        workings=workings(plan, contents),
+        workings=workings(plan, contents, solution.inputs),
     )
     if plan.impacts:
         run = with_impacts(run, plan.impacts, solution.given, contents.number)
@@ -227,9 +227,10 @@ def _values(solution: Solution) -> Mapping[Location, float | str | Mapping[str, 
 
     def value(path: Location) -> float | str | Mapping[str, float | str]:
         shown = latest[path]
+        numbers = arrays_for(shown, arrays, solution.inputs)[shown.value]
         cells = [
             plan.planning.texts[int(number)] if shown.is_text else number + 0.0
-            for number in arrays[shown.value][:, 0].tolist()
+            for number in numbers[:, 0].tolist()
         ]
         if len(cells) == 1:
             return cells[0]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from engine.kernel.graph import Value
+from engine.kernel.operations import Array
 from engine.model.diagram import Address
 from engine.planner import gaps
 from engine.planner.plan import Plan
@@ -10,7 +11,7 @@ from engine.planner.record import Check, Shown
 from engine.planner.state import Instance
 from engine.planner.template_results import TemplateResults
 from engine.problems import Location
-from engine.runtime.contents import Contents, Lazy
+from engine.runtime.contents import Contents, Lazy, arrays_for
 from engine.runtime.run import ByRow, TemplateRun, Working
 
 
@@ -42,23 +43,24 @@ def template_runs(
     return Lazy(planned.keys, template_run)
 
 
-def workings(plan: Plan, contents: Contents) -> Mapping[Location, Sequence[Working]]:
-    arrays = contents.arrays
-
-    def numbers(value: Value, rows: int) -> float | ByRow:
-        cells: list[float] = (arrays[value][:, 0] + 0.0).tolist()
+def workings(
+    plan: Plan, contents: Contents, inputs: Mapping[Value, Array]
+) -> Mapping[Location, Sequence[Working]]:
+    def numbers(array: Array, rows: int) -> float | ByRow:
+        cells: list[float] = (array[:, 0] + 0.0).tolist()
         if len(cells) == 1:
             return cells[0]
         return {row: cells[index] for row, index in plan.planning.rows.items() if rows >> index & 1}
 
     def working(shown: Shown) -> Working:
-        value = numbers(shown.value, shown.rows)
+        arrays = arrays_for(shown, contents.arrays, inputs)
+        value = numbers(arrays[shown.value], shown.rows)
         text = plan.planning.texts[int(value)] if shown.is_text and isinstance(value, float) else ""
-        reads = tuple((tree, numbers(read, shown.rows)) for tree, read in shown.reads)
+        reads = tuple((tree, numbers(arrays[read], shown.rows)) for tree, read in shown.reads)
         return Working(shown.formula, text or value, reads, shown.substance)
 
     def workings_at(location: Location) -> Sequence[Working]:
         typed = (shown for shown in plan.record.shown[location] if shown.formula.is_shown)
-        return [working(shown) for shown in typed if arrays[shown.active]]
+        return [working(shown) for shown in typed if contents.arrays[shown.active]]
 
     return Lazy(plan.record.shown.keys, workings_at)

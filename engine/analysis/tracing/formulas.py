@@ -57,7 +57,7 @@ class FormulaTracer:
         self._unfolded = tracer.unfolded
 
     def workings(self, formula: Formula, level: UnfoldedLevel) -> list[Working]:
-        """One for each time that the formula was worked out."""
+        """One for each time that it was worked out. Of a rolled iteration, the first and the last time."""
         found = self._run.workings.get(level.location_of(formula), ())
         return [working for working in found if working.formula == formula]
 
@@ -67,7 +67,9 @@ class FormulaTracer:
             location = around.level.location_of(formula)
             return TraceStep(title, None, unit, formula.source, "It was not worked out.", location)
         step = self.working(title, workings[-1], around, unit)
-        if any(working.value != workings[-1].value for working in workings):
+        *earlier, last = workings
+        # A loop does not keep every pass, so equal values do not show that all were equal.
+        if any(each.value != last.value or each.substance == last.substance for each in earlier):
             return replace(step, remark="The last of the times that it is worked out.")
         return step
 

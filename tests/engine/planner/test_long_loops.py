@@ -79,6 +79,15 @@ NODES = {
         deg=1,
     ),
     "stops early": composite({}, [flow("in", "on", 90, condition="i < 3 * rate")]),
+    "only scales, and not all alike": composite(
+        {"dry": {"op": "substance_distributor", "substances": ["Water"]}, "vapour": {"op": "emission"}},
+        [flow("in", "dry", "rate * i", condition="2 < i < 9"), flow("dry", "vapour"), rest("in", "on")],
+        deg="rate",
+    ),
+    "scales at first, and then converts": composite(
+        {"rot": {"op": "equations", "lines": ["VS = VS - Water / 100"]}},
+        [flow("in", "rot", "rate", condition="i > 5"), flow("rot", "on"), rest("in", "on")],
+    ),
     "a recycle inside": composite(
         {"hub": HUB}, [flow("in", "hub"), flow("hub", "hub", "i * rate"), rest("hub", "on")], deg="rate"
     ),
@@ -100,6 +109,7 @@ def observed(made):
     seen = plain.to_json()
     seen["nodes"] = {node: dict(held.total) for node, held in plain.streams.nodes.items()}
     seen["flows"] = {index: dict(held.total) for index, held in plain.streams.flows.items()}
+    seen["values"] = {path: value for path, value in plain.values.items() if not isinstance(value, dict)}
     for loop in plain.loops:
         if loop.nodes == (("node",),) and loop.kind == "iteration":
             steps = [*loop.steps[::-3], loop.steps[0]]
@@ -120,11 +130,60 @@ def observed(made):
 def test_a_loop_equals_its_unrolled_passes(name, monkeypatch):
     unrolled = observed(DIAGRAMS[name]())
     monkeypatch.setattr(limits, "UNROLLED_PASSES", 2)
-    rolled = observed(DIAGRAMS[name]())
+    assert_alike(observed(DIAGRAMS[name]()), unrolled)
+
+
+def assert_alike(rolled, unrolled):
     assert rolled.keys() == unrolled.keys()
     for path, figure in unrolled.items():
         expected = figure if isinstance(figure, str) else pytest.approx(figure, rel=1e-8, abs=1e-9)
         assert rolled[path] == expected, path
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_a_known_number_of_passes_gives_the_same_as_a_loop(name, monkeypatch):
+    def counted():
+        node = {**NODES[name], "iterate": {**NODES[name]["iterate"]}}
+        if "max" in node["iterate"]:
+            node["iterate"]["max"] = 12
+        return through(node, WASTE, **SECTIONS)
+
+    unrolled = observed(counted())
+    monkeypatch.setattr(limits, "FEW_PASSES", 2)
+    assert_alike(observed(counted()), unrolled)
+
+
+def test_an_expression_shows_the_last_pass_that_worked_it_out():
+    flows = [flow("in", "away", "i / 10", condition="3 <= i <= 40"), rest("in", "on")]
+    node = composite({"away": {"op": "emission"}}, flows, iterate={"max": 200})
+    plain = through(node, WASTE).run()
+    location = ("nodes", "node", "flows", 0, "amount")
+    assert plain.values[location] == 4
+    assert [value for _, value in plain.workings[location][-1].reads] == [40]
+
+
+def test_what_no_sample_changes_in_a_loop_can_still_give_a_name():
+    node = equations("VS = VS * (1 - rate / 100)", iterate={"max": 30, "keep": {"year": "i"}})
+    naming = {"op": "substance_generator", "substance": '=if(sum(node.year) == 465, "N", "P")', "amount": 1}
+    nodes = {"feed": feed(a={"VS": 100}), "node": node, "name": naming, "out": OUT}
+    flows = [flow("feed", "node"), flow("node", "name"), flow("name", "out")]
+    batch = process(nodes, flows, **SECTIONS).batch(Setup(), {"rate": (0, 5)})
+    values, _ = batch.evaluate(np.array([[1.0]]))
+    found = dict(zip(batch.quantities, values[:, 0], strict=True))
+    assert found["outputs", "out", "N"] == 1
+    assert found["outputs", "out", "VS"] == pytest.approx(100 * 0.99**30)
+
+
+def test_a_linear_recycle_around_thirty_passes_is_solved_exactly():
+    nodes = {
+        "feed": feed(a={"VS": 100}),
+        "node": equations("VS = VS * 0.99", iterate={"max": 30}),
+        "out": OUT,
+    }
+    plain = run(process(nodes, [flow("feed", "node"), flow("node", "node", 30), rest("node", "out")]))
+    left = 0.99**30
+    assert plain.outputs["out"]["VS"] == pytest.approx(70 * left / (1 - 0.3 * left), rel=1e-13)
+    assert {loop.method for loop in plain.loops if loop.kind == "recycle"} == {"exact"}
 
 
 def work_for(made):
