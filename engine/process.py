@@ -143,13 +143,13 @@ class Process:
             return Batch(variables, self._memory, setup, ranges, flows, observations, by_pass, limit)
 
     def notes(self, setup: Setup, batch: Batch) -> tuple[Problem, ...]:
-        """What a plain run says of the materials of this batch: derived, assumed or incomplete."""
+        """What a plain run says of the materials of this batch: left out, derived, assumed or incomplete."""
         if not batch.has_notes:
-            return ()
+            return batch.material_warnings
         latest, problems = self._latest_run
         if setup != latest:
             problems = self.run(setup).problems
-        return tuple(problem for problem in problems if problem.kind)
+        return (*batch.material_warnings, *(problem for problem in problems if problem.kind))
 
     @cached_property
     def _plans(self) -> PlanCache:
