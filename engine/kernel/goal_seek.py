@@ -25,6 +25,8 @@ _NEWTON_STEPS = 60
 _LEAST_DAMPING = 1e-4
 _BISECTIONS = 45
 _RESTARTS = 3
+_STEPS_TO_ANOTHER = 15  # Newton steps in the look for a second answer
+_DISTINCT = 1e-3  # how far a second answer lies from the first at least, relative to it
 # Positions between min and max. They crowd at the ends, since a range often spans orders of magnitude.
 _NEAR_END = np.array([0, 1e-6, 1e-4, 1e-3, 1e-2, 0.03])
 _POSITIONS = np.concatenate([_NEAR_END, np.linspace(0.06, 0.94, 15), 1 - _NEAR_END[:1:-1], [1]])
@@ -85,6 +87,44 @@ class GoalSeek:
             attempt = _Attempt(first.point.lanes(doubtful), first.misfit[:, doubtful])
             x[:, doubtful], verdicts[:, doubtful] = self._search(attempt, samples[doubtful])
         return x, verdicts
+
+    def another(self, answer: Array) -> Array:
+        """Other values that meet the targets as the first sample's `answer` does, or NaN if none is found."""
+        starts = self._dips(answer) if len(answer) == 1 else self._grid()[:, 1::3]
+        none = np.full(answer.shape, np.nan)
+        if not starts.size:
+            return none
+        attempt = self._descend(starts, np.zeros(starts.shape[1], int), steps=_STEPS_TO_ANOTHER)
+        away = np.abs(attempt.point.x - answer)
+        is_other = attempt.is_met.all(0) & (away > 2 * self._margin(answer)).any(0)
+        if not is_other.any():
+            return none
+        distance = (away / (self.high - self.low)).sum(0)
+        nearest: Array = attempt.point.x[:, [np.where(is_other, distance, np.inf).argmin()]]
+        return nearest
+
+    def _margin(self, answer: Array) -> Array:
+        """Within this of an answer, a value is the same answer."""
+        margin: Array = _DISTINCT * np.abs(answer) + 1e-7 * (self.high - self.low)
+        return margin
+
+    def _dips(self, answer: Array) -> Array:
+        """For one parameter: the points of a scan at which the miss changes its sign or is locally least.
+
+        Those beside the answer are left out, so a figure that only rises or only falls has none.
+        """
+        grid = self._grid()[0]
+        margin = self._margin(answer)
+        beside = np.clip([answer - margin, answer + margin], self.low, self.high).ravel()
+        points = np.sort(np.concatenate([grid[(grid < beside[0]) | (grid > beside[1])], beside]))
+        is_beside = np.isin(points, beside)
+        left, right = self.sides(points[None], np.zeros(len(points), int))
+        miss = left[0] - right[0]
+        crosses = (miss[:-1] * miss[1:] < 0) & ~(is_beside[:-1] & is_beside[1:])
+        sizes = np.pad(np.where(np.isnan(miss), np.inf, np.abs(miss)), 1, constant_values=np.inf)
+        is_least = np.isfinite(miss) & (sizes[1:-1] <= np.minimum(sizes[:-2], sizes[2:]))
+        middles = (points[:-1] + points[1:]) / 2
+        return np.concatenate([points[is_least & ~is_beside], middles[crosses]])[None]
 
     def _search(self, best: _Attempt, samples: Array) -> tuple[Array, Array]:
         """Looks over the whole range, for a solution or for the reason why there is none."""
@@ -226,13 +266,15 @@ class GoalSeek:
         reach: Array = np.abs(point.jacobian * self._magnitude(point.x)).sum(1)
         return reach
 
-    def _descend(self, x: Array, samples: Array, held: Array | None = None) -> _Attempt:
+    def _descend(
+        self, x: Array, samples: Array, held: Array | None = None, steps: int = _NEWTON_STEPS
+    ) -> _Attempt:
         """Damped Newton steps within the limits. A `held` parameter stays, and its equation is left out."""
         is_free = np.ones(x.shape, bool) if held is None else ~held
         point = self._linearised(x.copy(), samples)
         weight = is_free / (point.size + self._reach(point) + 1e-300)
         damping = np.ones(len(samples))
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(steps):
             worst = np.where(is_free, _misfit(point, self._reach(point)), 0.0).max(0)
             lanes = np.flatnonzero((worst > _SOLVED) & np.isfinite(worst) & (damping > _LEAST_DAMPING))
             if not len(lanes):

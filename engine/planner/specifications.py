@@ -66,9 +66,13 @@ def plan_to_specification(frame: Frame, plan_once: PlanOnce, settings: Sequence[
         frame.check(Check(graph.truth(fell_short), specifications[0].equation.place, "", site=site))
     planning.sought.update(zip(in_force, answers, strict=True))
     ports = plan_once(frame)
-    for name, answer in zip(in_force, answers, strict=True):
+    others: Sequence[Value | None] = [None] * size
+    if planning.request.plain:
+        look = op.Operation("other answers", trials.another, mixes_rows=True)
+        others = graph.call(look, [*answers, *trials.captured], [flag] * size)
+    for name, answer, other in zip(in_force, answers, others, strict=True):
         del planning.sought[name]
-        instance.solved[name] = Solved(answer, frame.sources)
+        instance.solved[name] = Solved(answer, frame.sources, other)
     reached = [_sides(each, frame) for each in specifications]
     for index, specification in enumerate(specifications):
         message = partial(_failure, specifications, index)

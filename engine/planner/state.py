@@ -45,6 +45,7 @@ class Solved(NamedTuple):
 
     value: Value
     active: Value  # the samples in which its diagram runs
+    other: Value | None  # in a plain run, another value that meets the target too, or NaN
 
 
 class OutOfRows(Exception):

@@ -1,10 +1,11 @@
 """A diagram as a function of the parameters that its specifications vary: one operation of a plan."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from engine.kernel.budget import spend
+from engine.kernel.budget import Budget, TooMuchWork, spend, working
 from engine.kernel.execution import Evaluation, Subplan
 from engine.kernel.goal_seek import GoalSeek
 from engine.kernel.graph import Value
@@ -13,6 +14,7 @@ from engine.kernel.operations import NO, Array
 from engine.planner.record import Check
 
 _MOST_CELLS = 65_536  # of one array in a trial
+_WORK_FOR_ANOTHER = 50_000  # the look for a second answer has its own budget, so that it never fails a run
 
 
 class Trials:
@@ -53,6 +55,26 @@ class Trials:
         samples = np.flatnonzero(np.broadcast_to(active.any(0), count))
         size = len(self._guess)
         fell_short = {site: np.zeros(count) for site in self.sites}
+        values = np.repeat(self._guess, count, axis=1)
+        verdicts = np.zeros((size, count))
+        if len(samples):
+            search = self._search(captured, fell_short)
+            values[:, samples], verdicts[:, samples] = search.solve(samples)
+        needs_effort = [short * verdicts.any(0) for short in fell_short.values()]
+        return [row[None] for row in (*values, *verdicts, *needs_effort)]
+
+    def another(self, *arguments: Array) -> list[Array]:
+        """For a plain run. From the answers and the captured arrays, gives other answers or NaN."""
+        size = len(self._guess)
+        answer = stacked(arguments[:size], 1)
+        search = self._search(arguments[size:], {site: np.zeros(1) for site in self.sites})
+        others = np.full((size, 1), np.nan)
+        with suppress(TooMuchWork), working(Budget(limit=_WORK_FOR_ANOTHER)):
+            others = search.another(answer)
+        return [row[None] for row in others]
+
+    def _search(self, captured: Sequence[Array], fell_short: dict[Hashable, Array]) -> GoalSeek:
+        size = len(self._guess)
 
         def sides(x: Array, lanes: Array) -> tuple[Array, Array]:
             found = np.empty((2 * size, len(lanes)))
@@ -61,13 +83,7 @@ class Trials:
                 found[:, part] = self._run(x[:, part], lanes[part], captured, fell_short)
             return found[:size], found[size:]
 
-        values = np.repeat(self._guess, count, axis=1)
-        verdicts = np.zeros((size, count))
-        if len(samples):
-            search = GoalSeek(sides, self._guess, self._low, self._high)
-            values[:, samples], verdicts[:, samples] = search.solve(samples)
-        needs_effort = [short * verdicts.any(0) for short in fell_short.values()]
-        return [row[None] for row in (*values, *verdicts, *needs_effort)]
+        return GoalSeek(sides, self._guess, self._low, self._high)
 
     def _run(
         self, x: Array, lanes: Array, captured: Sequence[Array], fell_short: dict[Hashable, Array]

@@ -23,6 +23,7 @@ from engine.runtime.contents import Contents, Layouts, Lazy, arrays_for, pass_by
 from engine.runtime.faults import first_faults, harder, within_limits
 from engine.runtime.impacts import with_impacts
 from engine.runtime.kept import kept_value
+from engine.runtime.other_answers import other_answer_warnings
 from engine.runtime.overweight import overweight_warnings
 from engine.runtime.run import Loop, Run, Setup
 from engine.runtime.unknowns import with_marks
@@ -156,6 +157,7 @@ def describe(solution: Solution) -> Run:
         *accounts.ledger_warnings(ledger),
         *accounts.idle_transformer_warnings(plan),
         *overweight_warnings(plan, contents),
+        *other_answer_warnings(plan, contents),
     ]
     for name, balance in plan.balances.items():
         problems += accounts.balance_warning(name, balance, contents)

@@ -290,3 +290,54 @@ def test_the_tables_and_the_report_show_the_solved_value(write, tmp_path):
     assert row == {"parameter": "water", "value": pytest.approx(4050), "unit": "kg", "until": "dry = wanted"}
     page = report.save(tmp_path / "report.html").read_text(encoding="utf-8")
     assert "dry = wanted" in page.partition('id="specifications"')[2]
+
+
+@pytest.mark.parametrize(
+    ("targets", "used", "other"),
+    [
+        ([("x", "(x - 2) * (x - 7) = 0")], "x = 2", "x = 7"),
+        ([("x", "(x - 2) * (x - 2.05) = 0")], "x = 2", "x = 2.05"),
+        ([("x", "(x - 1.5) * (x - 7.7) * (x - 7.8) = 0")], "x = 1.5", "x = 7.7"),
+        ([("x", "x * y = 21"), ("y", "x + y = 10")], "x = 7, y = 3", "x = 3, y = 7"),
+    ],
+)
+def test_a_second_answer_is_named_in_a_warning(write, targets, used, other):
+    [problem] = run_targets(write, targets).problems
+    assert (problem.severity, problem.place.path[:2]) == ("warning", ("specifications", 0))
+    assert f"The run uses {used}, but {other} would do as well." in problem.message
+
+
+@pytest.mark.parametrize(
+    "targets",
+    [
+        [("x", "x * x = 4")],
+        [("x", "x = 0")],
+        [("x", "x = 10")],
+        [("x", "(x - 3) * (x - 3) + 1 = 1")],
+        [("x", "1 / (4.1 - x) = 0.5")],
+        [("x", "if(x < 5, x, -1) = 2")],
+        [("x", "x + y = 10"), ("y", "y * y = 16")],
+    ],
+)
+def test_a_pole_a_jump_or_a_root_outside_the_range_is_no_second_answer(write, targets):
+    assert run_targets(write, targets).problems == ()
+
+
+def test_a_second_answer_in_a_template_is_told_at_its_node(write):
+    inner = """
+        flows = [{ from = "feed", to = "out" }]
+        parameters.x = { value = 1, min = 0, max = 10 }
+        nodes.feed = { op = "input", fractions = { rain = { Water = 14 } } }
+        nodes.out = { op = "output" }
+        specifications = [{ vary = "x", until = "x * (9 - x) = out.Water" }]
+    """
+    write(inner, "inner")
+    outer = """
+        flows = [{ from = "feed", to = "plant" }, { from = "plant", to = "out" }]
+        nodes.feed = { op = "input", fractions = { rain = { Water = 18 } } }
+        nodes.plant = { op = "template", template = "inner.flow.toml" }
+        nodes.out = { op = "output" }
+    """
+    [problem] = open_process(write(outer)).run().problems
+    assert problem.place.path == ("nodes", "plant")
+    assert "The run uses x = 3, but x = 6 would do as well." in problem.message
