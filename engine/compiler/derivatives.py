@@ -1,17 +1,31 @@
-"""Differentiates a solver's equation with sympy, and writes the answer in our own language."""
+"""Differentiates a solver's equation by the rules of calculus, and writes the answer in our own language.
 
-from typing import Any
+sympy could do it, but importing it takes longer than all the rest of a run. The tests compare the two.
+The answer repeats parts of the equation as they are written, so a plan computes those parts only once.
+"""
 
-from engine.expressions.tokens import spell
 from engine.expressions.tree import Bound, Call, Number, Tree, walk
 from engine.program import Formula
 
-# Our names of the functions that have a derivative everywhere, with sympy's.
-_SMOOTH = {
-    "sqrt": "sqrt", "exp": "exp", "ln": "log", "sin": "sin", "cos": "cos", "tan": "tan", "asin": "asin",
-    "acos": "acos", "atan": "atan", "sinh": "sinh", "cosh": "cosh", "tanh": "tanh",
-}  # fmt: skip
+# The functions that have a derivative wherever they are defined, given the argument u and its slope.
+_CHAIN_RULES = {
+    "sqrt": "{slope}/(2*sqrt({u}))",
+    "exp": "{slope}*exp({u})",
+    "ln": "{slope}/{u}",
+    "log10": "{slope}/({u}*ln(10))",
+    "log": "{slope}/({u}*ln(10))",
+    "sin": "{slope}*cos({u})",
+    "cos": "-{slope}*sin({u})",
+    "tan": "{slope}*(1+tan({u})^2)",
+    "asin": "{slope}/sqrt(1-{u}^2)",
+    "acos": "-{slope}/sqrt(1-{u}^2)",
+    "atan": "{slope}/(1+{u}^2)",
+    "sinh": "{slope}*cosh({u})",
+    "cosh": "{slope}*sinh({u})",
+    "tanh": "{slope}*(1-tanh({u})^2)",
+}
 _LARGEST = 250  # branches; the derivative of a product grows with the square
+_ONE = "1"
 
 
 class _NotSmooth(Exception):
@@ -20,88 +34,87 @@ class _NotSmooth(Exception):
 
 def derivative(equation: Formula, unknown: str) -> str:
     """Of the left side minus the right. Empty where the equation has a kink or is too large."""
-    if sum(1 for _ in walk(equation.tree)) > _LARGEST:
+    tree = equation.tree
+    if sum(1 for _ in walk(tree)) > _LARGEST:
         return ""
-    if any(isinstance(branch, Bound) and branch.kind == "uncertain" for branch in walk(equation.tree)):
+    if any(isinstance(branch, Bound) and branch.kind == "uncertain" for branch in walk(tree)):
         return ""  # written out again, the distribution would be drawn a second time
-    import sympy
-
-    translation = _Translation(sympy, equation.source, unknown)
+    if not isinstance(tree, Call) or tree.function != "==":
+        return ""
+    left, right = tree.arguments
+    slopes = _Slopes(equation.source, unknown)
     try:
-        return translation.written(sympy.diff(translation.symbolic(equation.tree), translation.unknown))
-    except (_NotSmooth, RecursionError):
+        return _sum(slopes.of(left), _negated(slopes.of(right))) or "0"
+    except _NotSmooth:
         return ""
 
 
-class _Translation:
-    """From a tree to a sympy expression (`symbolic`), and from that to our own text (`written`)."""
+class _Slopes:
+    """A slope is an operand's text, perhaps after a minus. It is empty where the unknown plays no part."""
 
-    def __init__(self, sympy: Any, source: str, unknown: str) -> None:
-        self.sympy = sympy
+    def __init__(self, source: str, unknown: str) -> None:
         self.source = source
-        self.name = unknown
-        self.unknown = sympy.Symbol("x")
-        self.texts = {self.unknown: spell(unknown)}
+        self.unknown = unknown
 
     def is_unknown(self, tree: Tree) -> bool:
-        return isinstance(tree, Bound) and tree.kind == "local" and tree.parts == (self.name,)
+        return isinstance(tree, Bound) and tree.kind == "local" and tree.parts == (self.unknown,)
 
-    def symbolic(self, tree: Tree) -> Any:
-        sympy = self.sympy
+    def written(self, tree: Tree) -> str:
+        return f"({self.source[slice(*tree.span)]})"
+
+    def of(self, tree: Tree) -> str:
         if self.is_unknown(tree):
-            return self.unknown
-        if isinstance(tree, Call) and tree.function == "neg":
-            return -self.symbolic(tree.arguments[0])  # in a - b, its span is that of b alone
+            return _ONE
         if not any(map(self.is_unknown, walk(tree))):
-            # All else is an opaque symbol, so sympy never does arithmetic on the user's numbers.
-            symbol = sympy.Symbol(f"c{len(self.texts):04}")
-            self.texts[symbol] = f"({self.source[slice(*tree.span)]})"
-            return symbol
+            return ""
         if not isinstance(tree, Call):
             raise _NotSmooth
-        parts = [self.symbolic(argument) for argument in tree.arguments]
-        match tree.function, parts:
-            case "==", [left, right] if tree.span[1] - tree.span[0] >= len(self.source.strip()):
-                return left - right
-            case "+" | "sum", _:
-                return sympy.Add(*parts)
-            case "*", _:
-                return sympy.Mul(*parts)
+        match tree.function, tree.arguments:
+            case "neg", [inner]:
+                return _negated(self.of(inner))
+            case "+" | "sum", terms:
+                return _sum(*map(self.of, terms))
+            case "*", [first, second]:
+                by_first = _product(self.of(first), self.written(second))
+                by_second = _product(self.of(second), self.written(first))
+                return _sum(by_first, by_second)
             case "/", [top, bottom]:
-                return top / bottom
+                by_bottom = _product(self.of(bottom), self.written(tree))
+                return f"({_sum(self.of(top), _negated(by_bottom))}/{self.written(bottom)})"
             case "^" | "pow", [base, exponent]:
-                power = tree.arguments[1]
-                if (
-                    self.is_unknown(tree.arguments[0])
-                    and isinstance(power, Number)
-                    and power.value in range(9)
-                ):
-                    return base ** int(power.value)
-                return base**exponent
-            case "log10" | "log", [inner]:
-                return sympy.log(inner) / sympy.log(10)
-            case name, [inner] if name in _SMOOTH:
-                return getattr(sympy, _SMOOTH[name])(inner)
+                return self.of_power(tree, base, exponent)
+            case name, [inner] if name in _CHAIN_RULES:
+                return f"({_CHAIN_RULES[name].format(u=self.written(inner), slope=self.of(inner))})"
         raise _NotSmooth
 
-    def written(self, term: Any) -> str:
-        if term.is_Symbol:
-            return self.texts[term]
-        if term.is_Rational:
-            return f"({term.p})" if term.q == 1 else f"({term.p}/{term.q})"
-        if term.is_Add:
-            # Adding the others first and subtracting these saves a multiplication by -1 for each.
-            minus = [argument for argument in term.args if argument.is_Mul and argument.args[0] == -1]
-            plus = "+".join(self.written(argument) for argument in term.args if argument not in minus)
-            return f"({plus}{''.join(f'-{self.written(-argument)}' for argument in minus)})"
-        parts = [self.written(argument) for argument in term.args]
-        if term.is_Pow and term.exp == -1:
-            return f"(1/{parts[0]})"
-        if term.is_Mul:
-            return f"({'*'.join(parts)})"
-        if term.is_Pow:
-            return f"({'^'.join(parts)})"
-        names = [ours for ours, theirs in _SMOOTH.items() if theirs == type(term).__name__]
-        if not names:
-            raise _NotSmooth
-        return f"{names[0]}({parts[0]})"
+    def of_power(self, power: Tree, base: Tree, exponent: Tree) -> str:
+        u = self.written(base)
+        n = self.written(exponent)
+        if isinstance(exponent, Number) and exponent.value == 0:
+            return "0"
+        is_square = isinstance(exponent, Number) and exponent.value == 2
+        by_base = _product(self.of(base), f"(2*{u})" if is_square else f"({n}*{u}^({n}-1))")
+        by_exponent = _product(self.of(exponent), f"({self.written(power)}*ln({u}))")
+        return _sum(by_base, by_exponent)
+
+
+def _negated(slope: str) -> str:
+    if not slope:
+        return ""
+    return slope[1:] if slope.startswith("-") else f"-{slope}"
+
+
+def _sum(*slopes: str) -> str:
+    """What is subtracted comes last, which saves a multiplication by -1."""
+    added = [slope for slope in slopes if slope and not slope.startswith("-")]
+    subtracted = [slope for slope in slopes if slope.startswith("-")]
+    text = "+".join(added) + "".join(subtracted)
+    return f"({text})" if len(added) + len(subtracted) > 1 else text
+
+
+def _product(slope: str, factor: str) -> str:
+    if not slope:
+        return ""
+    if slope.startswith("-"):
+        return _negated(_product(_negated(slope), factor))
+    return factor if slope == _ONE else f"({slope}*{factor})"

@@ -37,6 +37,6 @@ class Source:
     diagram: Diagram
     resources: Resources
     identity: Hashable = None  # equal for the same file, so that self-containment shows
-    # A built template's solver derivatives, by equation and unknown, so that it runs without sympy.
+    # A built template's solver derivatives, by equation and unknown, as they were when it was tested.
     derivatives: Mapping[str, str] = field(default_factory=dict)
     work_limit: bool = True  # off once the user trusts the diagram with any time and memory

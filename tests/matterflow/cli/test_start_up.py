@@ -45,7 +45,7 @@ def python(*words):
     return subprocess.run(command, cwd=checkout, capture_output=True, encoding="utf-8", check=True)
 
 
-@pytest.mark.parametrize("template", ["anaerobic_digestion", "sorting_plant"])
+@pytest.mark.parametrize("template", ["sorting_plant", "methanation"])
 def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(template):
     done = python(PLAIN_RUN, "run", template)
     imported = set(done.stderr.split())
