@@ -150,8 +150,8 @@ class ValueGraph:
         value = self._known.get(key)
         if value is not None:
             return value
-        low = float(np.minimum.reduce(array, None))
-        high = float(np.maximum.reduce(array, None))
+        low = float(op.lowest(array))
+        high = float(op.highest(array))
         if wide and low == high:
             value = self.constant(array[:1])
         else:

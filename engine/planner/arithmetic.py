@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from engine.model.substances import molar_mass_of
 from engine.planner import gaps
 
 if TYPE_CHECKING:
-    from engine.planner.expressions import PlannedExpression
+    from engine.planner.expression_walk import PlannedExpression
 
 _ALWAYS_DEFINED = {
     "+", "sum", "avg", "neg", "min", "max", "clamp", "abs", "floor", "ceil", "trunc", "round",
@@ -31,17 +32,10 @@ _ZERO_WITH_ALL = {"+", "sum", "avg", "neg", "min", "max", "abs", "sqrt", "clamp"
 
 
 def call(reading: PlannedExpression, tree: Call, mask: Value) -> Value:
+    """Any function but those in `SPECIAL_FORMS`."""
     graph = reading.graph
     name = tree.function
     vanishing = reading.reader.vanishing
-    if name in ("if", "and", "or", "not"):
-        return _logic(reading, tree, mask)
-    if name == "molar_mass":
-        return _molar_mass(reading, tree, mask)
-    if name == "+":
-        return _sum_of_terms(reading, tree, mask)
-    if name in ("*", "/"):
-        return _product(reading, tree, mask)
     values = [reading.number(argument, mask) for argument in tree.arguments]
     if name in COMPARISONS:
         return graph.compare(name, *values)
@@ -174,3 +168,12 @@ def _compute(graph: ValueGraph, name: str, values: list[Value]) -> Value:
         case "round":
             return function("round", first, last if len(values) == 2 else graph.zero)
     return function(name, *values)
+
+
+# These plan their arguments themselves.
+SPECIAL_FORMS: dict[str, Callable[[PlannedExpression, Call, Value], Value]] = {
+    **dict.fromkeys(("if", "and", "or", "not"), _logic),
+    **dict.fromkeys(("*", "/"), _product),
+    "+": _sum_of_terms,
+    "molar_mass": _molar_mass,
+}

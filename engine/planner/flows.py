@@ -91,6 +91,8 @@ def _residue_flow(
 
 def _steered(part: Stream, steering: Sequence[Steering], source: Stream) -> Stream:
     for lack, names in steering:
+        if not lack:
+            continue
         part = part.steered(lack, names, source)
         # A whole stream that is emptied has no row left to carry the marks through the nodes that follow.
         if names is None and not part.rows:
@@ -125,6 +127,10 @@ def _material_flow(flow: CompiledFlow, target: CompiledNode, stream: Stream, fra
     graph = frame.planning.graph
     streams = frame.planning.streams
     rows, names = _selection(target, frame)
+    if not (flow.amount or flow.condition or flow.iteration):
+        return _MaterialFlow(
+            stream.reached, gaps.NOTHING, _only(names, graph.numeric(graph.row_mask(rows)), graph.zero), []
+        )
     by_substance = flow.amount is not None and _reads_substance(flow.amount)
     substances = [_ALL_SUBSTANCES]
     if by_substance:

@@ -18,7 +18,7 @@ from engine.planner.record import KeptSeries
 from engine.problems import MatterflowError, error
 
 if TYPE_CHECKING:
-    from engine.planner.expressions import PlannedExpression
+    from engine.planner.expression_walk import PlannedExpression
 
 FUNCTIONS = {IN_PASS, *(name + OF_PASSES for name in series.SUMMARIES)}  # that read a kept value
 

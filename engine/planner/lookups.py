@@ -16,7 +16,7 @@ from engine.planner.state import Frame, Lookup, TableRow, cell_name
 from engine.problems import suggestion
 
 if TYPE_CHECKING:
-    from engine.planner.expressions import PlannedExpression
+    from engine.planner.expression_walk import PlannedExpression
 
 _MOST_COMPARED = 16  # rows that a key is compared with one by one; a longer table is searched
 
@@ -153,7 +153,7 @@ def _look_up(frame: Frame, tree: TableCell, key: Value) -> Lookup:
         return Lookup(value, graph.negation(found))
     cells = [_cell(frame, tree.table, indices.get(code), tree.column) for code in key.constant[:, 0].tolist()]
     graph.spend(len(cells))
-    missing = graph.constant(np.array([[cell is None] for cell in cells]))
     if len(cells) == 1:
-        return Lookup(cells[0] or graph.zero, missing)
+        return Lookup(cells[0] or graph.zero, graph.no if cells[0] else graph.yes)
+    missing = graph.constant(np.array([[cell is None] for cell in cells]))
     return Lookup(graph.column(dict(enumerate(cell or graph.zero for cell in cells))), missing)

@@ -7,7 +7,8 @@ from engine.kernel import operations as op
 from engine.kernel.execution import Subplan
 from engine.kernel.graph import Value
 from engine.kernel.newton import Newton
-from engine.planner.expressions import ExpressionPlanner, PlannedExpression
+from engine.planner.expression_walk import PlannedExpression
+from engine.planner.expressions import ExpressionPlanner
 from engine.planner.gaps import NOTHING
 from engine.problems import Place
 from engine.program import Formula, Solve, Unknown

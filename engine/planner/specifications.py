@@ -11,7 +11,8 @@ from typing import NamedTuple
 from engine.kernel import operations as op
 from engine.kernel.goal_seek import Verdict
 from engine.kernel.graph import Value
-from engine.planner.expressions import ExpressionPlanner, PlannedExpression
+from engine.planner.expression_walk import PlannedExpression
+from engine.planner.expressions import ExpressionPlanner
 from engine.planner.record import Check
 from engine.planner.state import Frame, Solved, variable_name
 from engine.planner.streams import Stream

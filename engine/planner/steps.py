@@ -39,7 +39,7 @@ def act_on(
     if not frame.instance.node:  # a template is written for many feeds
         _note_transformers(node, frame, entering, held)
     if held.columns is entering.columns:
-        return replace(held, columns=stream.columns), action.degraded
+        return Stream(stream.columns, held.reached, held.origin, held.gaps, held.doubt), action.degraded
     gate = streams.graph.one if entering is stream else streams.graph.numeric(stream.reached)
     return streams.scaled(held, gate), [streams.scaled(lost, gate) for lost in action.degraded]
 
