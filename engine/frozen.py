@@ -17,14 +17,22 @@ _OPTION_FOR = {"__repr__": "repr", "__eq__": "eq", "__hash__": "unsafe_hash"}
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def frozen(cls: type[T]) -> type[T]:
     """Stands for `@dataclass(frozen=True)`, on a class whose fields are all ordinary arguments."""
+    cls.__setattr__ = _refuse_to_assign  # type: ignore[method-assign]
+    cls.__delattr__ = _refuse_to_delete  # type: ignore[method-assign]
+    return lightly_frozen(cls)
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def lightly_frozen(cls: type[T]) -> type[T]:
+    """As `frozen`, but only mypy refuses an assignment, so an instance is made in a third of the time.
+
+    It is for the engine's own records that are made by the thousand, and that no user is handed.
+    """
     cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would work one out, slowly
     dataclass(cls, init=False, repr=False, eq=False)
-    members: dict[str, object] = {name: _Deferred(cls, name) for name in ("__init__", *_OPTION_FOR)}
-    members["__setattr__"] = _refuse_to_assign
-    members["__delattr__"] = _refuse_to_delete
-    for name, member in members.items():
+    for name in ("__init__", *_OPTION_FOR):
         if vars(cls).get(name) is None:  # a method of the class's own is kept
-            setattr(cls, name, member)
+            setattr(cls, name, _Deferred(cls, name))
     return cls
 
 
@@ -52,6 +60,7 @@ def _borrowed(cls: type, name: str) -> Any:
 def _initialiser(cls: type) -> Callable[..., None]:
     """`dataclass` writes a frozen class's `__init__` only along with other methods, at thrice the cost."""
     known: dict[str, Any] = {"_set": object.__setattr__, "_missing": MISSING}
+    is_guarded = "__setattr__" in vars(cls)
     parameters = ["self"]
     body = []
     for each in fields(cls):
@@ -65,7 +74,7 @@ def _initialiser(cls: type) -> Callable[..., None]:
             parameters.append(f"{name}=_default_{name}")
         else:
             parameters.append(name)
-        body.append(f"_set(self, '{name}', {name})")
+        body.append(f"_set(self, '{name}', {name})" if is_guarded else f"self.{name} = {name}")
     if hasattr(cls, "__post_init__"):
         body.append("self.__post_init__()")
     source = "\n    ".join([f"def __init__({', '.join(parameters)}):", *body, "return None"])

@@ -26,15 +26,22 @@ class Place:
     text: str = ""
 
     def __truediv__(self, key: str | int) -> Place:
+        # Compiling makes thousands of places, and this takes half the time of `Place(path, text)`.
+        within = object.__new__(Place)
+        _set_path(within, (*self.path, key))
         if isinstance(key, int):
-            return Place((*self.path, key), f"{self.text}[{key + 1}]")
-        return Place((*self.path, key), f"{self.text}.{key}" if self.text else key)
+            _set_text(within, f"{self.text}[{key + 1}]")
+        else:
+            _set_text(within, f"{self.text}.{key}" if self.text else key)
+        return within
 
     def flow(self, index: int, source: str, target: str) -> Place:
         flows = self / "flows"
         return Place((*flows.path, index), f"{flows.text}.{source}->{target}")
 
 
+_set_path = vars(Place)["path"].__set__
+_set_text = vars(Place)["text"].__set__
 TOP = Place()
 
 

@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple
 
 from engine.expressions.formula import Formula as Formula
 from engine.expressions.tree import Call, Tree
-from engine.frozen import frozen
+from engine.frozen import lightly_frozen
 from engine.impacts.section import Section
 from engine.model.answers import Answers
 from engine.model.diagram import Address, Parameter, Substance
@@ -28,7 +28,7 @@ Label = str | Formula  # a name, or text to look up while running
 Amount = float | Formula | Distribution
 
 
-@frozen
+@lightly_frozen
 class Iteration:
     """A loop that counts from `min` to `max`, or goes through the rows of the table `over`."""
 
@@ -42,7 +42,7 @@ class Iteration:
 # The primitive steps. An operator lowers to a list of them, which act in turn on the node's stream.
 
 
-@frozen
+@lightly_frozen
 class AddFractions:
     """Adds fractions to the stream, each given as its name and the amounts of its substances.
 
@@ -54,7 +54,7 @@ class AddFractions:
     fallback: str = ""
 
 
-@frozen
+@lightly_frozen
 class AddSample:
     """Adds the fractions of a material file to the stream, under the name `material`."""
 
@@ -64,7 +64,7 @@ class AddSample:
     mass: Formula | None = None  # scales the sample
 
 
-@frozen
+@lightly_frozen
 class Feed:
     """An input's own content, unless the run or an outer diagram supplies another."""
 
@@ -75,14 +75,14 @@ class Feed:
     is_replaced: bool = False  # a user has put the content in place of the one that the author tested
 
 
-@frozen
+@lightly_frozen
 class NameMaterial:
     """Makes this the material that fractions added downstream belong to."""
 
     material: Label
 
 
-@frozen
+@lightly_frozen
 class Let:
     """Per fraction: a local value. A `percent` must lie between 0 and 100, and is kept as a share of 1."""
 
@@ -91,7 +91,7 @@ class Let:
     percent: bool = False
 
 
-@frozen
+@lightly_frozen
 class Set:
     """Per fraction: a substance's new amount."""
 
@@ -99,7 +99,7 @@ class Set:
     value: Formula
 
 
-@frozen
+@lightly_frozen
 class Take:
     """Per fraction: removes a percentage of a substance, and calls what it took `name`."""
 
@@ -108,7 +108,7 @@ class Take:
     name: str
 
 
-@frozen
+@lightly_frozen
 class Change:
     """Per fraction: adds to substances. Rounding aside, `scarce` ones may not fall below zero."""
 
@@ -116,7 +116,7 @@ class Change:
     scarce: tuple[str, ...] = ()
 
 
-@frozen
+@lightly_frozen
 class Unknown:
     """A value that a solver seeks, with where it starts and the bounds that it stays within."""
 
@@ -126,7 +126,7 @@ class Unknown:
     max: Formula | None
 
 
-@frozen
+@lightly_frozen
 class Solve:
     """Per fraction: finds the unknowns. Each equation's tree is a comparison of its two sides."""
 
@@ -135,7 +135,7 @@ class Solve:
     jacobian: tuple[tuple[Formula, ...], ...] | None  # None: use finite differences
 
 
-@frozen
+@lightly_frozen
 class Move:
     """Per fraction: moves a percentage of some fractions (None: all) into another."""
 
@@ -145,7 +145,7 @@ class Move:
     share: Formula
 
 
-@frozen
+@lightly_frozen
 class Select:
     """Flows into this node carry only these materials, fractions or substances."""
 
@@ -154,14 +154,14 @@ class Select:
     place: Place
 
 
-@frozen
+@lightly_frozen
 class Degrade:
     """Per fraction: a percentage of the stream disappears, and the ledger counts it as degraded."""
 
     share: Formula
 
 
-@frozen
+@lightly_frozen
 class Book:
     """Adds an exchange to the inventory. `flow` is its name there, and no flow of the diagram."""
 
@@ -171,7 +171,7 @@ class Book:
     amount: Formula
 
 
-@frozen
+@lightly_frozen
 class Require:
     """Stops the run with `message` unless the condition holds."""
 
@@ -180,7 +180,7 @@ class Require:
     each: bool = False  # of every fraction, rather than of the whole stream
 
 
-@frozen
+@lightly_frozen
 class Warn:
     """A plain run warns if `amount` is above 0 in any fraction.
 
@@ -191,7 +191,7 @@ class Warn:
     message: str
 
 
-@frozen
+@lightly_frozen
 class Need:
     """The run stops and asks if a fraction was never given one of these substances."""
 
@@ -199,7 +199,7 @@ class Need:
     place: Place
 
 
-@frozen
+@lightly_frozen
 class Keep:
     """Remembers a value at the end of each pass. It comes last in a Repeat, or after a RunComposite."""
 
@@ -208,7 +208,7 @@ class Keep:
     unit: str
 
 
-@frozen
+@lightly_frozen
 class Repeat:
     """Does its steps once for each pass of the iteration."""
 
@@ -216,7 +216,7 @@ class Repeat:
     steps: tuple[Step, ...]
 
 
-@frozen
+@lightly_frozen
 class WholeStream:
     """Does its steps once, on the sum of all fractions. What they add goes to those that held `source`."""
 
@@ -224,7 +224,7 @@ class WholeStream:
     source: str = ""  # with none, each fraction keeps its share of each substance
 
 
-@frozen
+@lightly_frozen
 class AsFound:
     """Steps that work with whatever the stream happens to hold.
 
@@ -234,7 +234,7 @@ class AsFound:
     steps: tuple[Let | Require | Warn | Book, ...]
 
 
-@frozen
+@lightly_frozen
 class Outlet:
     """What leaves by one of a node's outlets. Its formulas are per fraction, and its shares are of 1."""
 
@@ -245,7 +245,7 @@ class Outlet:
     made: tuple[tuple[str, Formula], ...] = ()
 
 
-@frozen
+@lightly_frozen
 class Divide:
     """A node's last step: the outlets take their shares of the stream, and `rest` takes what they leave."""
 
@@ -256,7 +256,7 @@ class Divide:
     fractions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # that each property names
 
 
-@frozen
+@lightly_frozen
 class FeedBack:
     """Sends the stream back to an input for another pass, until a condition holds."""
 
@@ -265,7 +265,7 @@ class FeedBack:
     max_passes: int
 
 
-@frozen
+@lightly_frozen
 class RunComposite:
     """Passes the node's streams through the graph inside it, once or for each pass of an iteration."""
 
@@ -275,7 +275,7 @@ class RunComposite:
     loss: Formula | None = None
 
 
-@frozen
+@lightly_frozen
 class RunTemplate:
     """Passes the node's streams through another diagram, which has its own parameters and tables."""
 
@@ -291,7 +291,7 @@ Step = (
 )  # fmt: skip
 
 
-@frozen
+@lightly_frozen
 class CompiledFlow:
     """A flow between two nodes, which it names by their ids. A port is "" where there is none."""
 
@@ -307,7 +307,7 @@ class CompiledFlow:
     iteration: Iteration | None
 
 
-@frozen
+@lightly_frozen
 class CompiledNode:
     """A node: its part in the graph, and the steps that act in turn on its stream."""
 
@@ -324,7 +324,7 @@ class Task(NamedTuple):
     node: str
 
 
-@frozen
+@lightly_frozen
 class Stage:
     """One task, or a recycle's tasks in the order of one pass.
 
@@ -340,7 +340,7 @@ class Stage:
         return bool(self.torn_flows or self.torn_nodes)
 
 
-@frozen
+@lightly_frozen
 class CompiledGraph:
     """The diagram's graph, or a composite's."""
 
@@ -352,7 +352,7 @@ class CompiledGraph:
         return tuple(name for name, node in self.nodes.items() if node.role in roles)
 
 
-@frozen
+@lightly_frozen
 class DataTable:
     """A cell is a number, text, a Distribution, or None where it was left empty."""
 
@@ -375,7 +375,7 @@ class DataTable:
         )
 
 
-@frozen
+@lightly_frozen
 class Conserved:
     """A balance. What the nodes in `made_at` add to it counts as entering."""
 
@@ -383,7 +383,7 @@ class Conserved:
     made_at: tuple[Address, ...]
 
 
-@frozen
+@lightly_frozen
 class CompiledSpecification:
     """A parameter to vary between two limits until an equation holds."""
 
@@ -400,7 +400,7 @@ class CompiledSpecification:
         return self.equation.tree.arguments
 
 
-@frozen
+@lightly_frozen
 class Module:
     """A whole diagram: the one being run, or a template inside it."""
 
@@ -415,7 +415,7 @@ class Module:
     specifications: tuple[CompiledSpecification, ...] = ()
 
 
-@frozen
+@lightly_frozen
 class Program:
     """All that the planner needs of a diagram that has no errors."""
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from engine import limits
 from engine.compiler.kept_names import KeptName, find_kept
@@ -19,17 +18,16 @@ from engine.model.substances import molar_mass_of
 from engine.problems import Place, Span, errors_in, listing
 from engine.program import Formula
 
-
-class TypedTree(NamedTuple):
-    tree: Tree
-    is_text: bool | None  # None after an error, so that one fault is one message
+_ARITHMETIC = {"+", "neg", "*", "/", "^"}
+# A tree, and whether it gives text. That is None after an error, so that one fault is one message.
+TypedTree = tuple[Tree, bool | None]
 
 
 def bind(source: Expression, scope: Scope, place: Place, text: bool | None = False) -> Formula:
     """Faults are reported, not raised. `text` is the type wanted, or None for either."""
     compilation = scope.compilation
     binder = _Binder(place, str(source))
-    if place.path[:1] == ("tests",):
+    if place.path[:1] == ("tests",) and not scope.after_run:
         scope = replace(scope, after_run=True)
     compilation.budget.spend(min(len(binder.source), limits.EXPRESSION_LENGTH) + 10 + len(scope.locals) // 10)
     try:
@@ -41,7 +39,7 @@ def bind(source: Expression, scope: Scope, place: Place, text: bool | None = Fal
         tree = Number(0)
         is_text = None
     compilation.scopes[place.path] = scope
-    formula = Formula(tree, str(source), place, bool(is_text))
+    formula = Formula(tree, binder.source, place, bool(is_text))
     compilation.formulas[place.path] = formula
     return formula
 
@@ -55,11 +53,13 @@ class _Binder:
 
     def fault(self, scope: Scope, message: str, span: Span) -> TypedTree:
         scope.compilation.error(self.place, message, span)
-        return TypedTree(Number(0, span), is_text=None)
+        return Number(0, span), None
 
     def warn_of_plus_minus(self, scope: Scope) -> None:
         """90 +- 5 is valid arithmetic, but whoever types it means an uncertainty."""
-        for plus, minus in pairwise(tokenize(self.source) if "+" in self.source else ()):
+        if "+-" not in self.source and "+−" not in self.source:
+            return
+        for plus, minus in pairwise(tokenize(self.source)):
             signs = (plus.kind, plus.text, minus.kind, minus.text)
             if signs == ("sign", "+", "sign", "-") and plus.span[1] == minus.span[0]:
                 message = (
@@ -68,10 +68,21 @@ class _Binder:
                 )
                 scope.compilation.warn(self.place, message, (plus.span[0], minus.span[1]))
 
+    def number(self, tree: Tree, scope: Scope) -> Tree:
+        if isinstance(tree, Number):
+            return tree
+        bound, is_text = self.bind(tree, scope)
+        if is_text:
+            bound, _ = self.wrong_type(tree, scope, is_text)
+        return bound
+
     def expecting(self, tree: Tree, scope: Scope, text: bool | None) -> TypedTree:
         bound, is_text = self.bind(tree, scope)
         if text is None or is_text is None or is_text == text:
-            return TypedTree(bound, is_text)
+            return bound, is_text
+        return self.wrong_type(tree, scope, is_text)
+
+    def wrong_type(self, tree: Tree, scope: Scope, is_text: bool) -> TypedTree:
         written = self.source[slice(*tree.span)] or self.source
         found, wanted = ("text", "a number") if is_text else ("a number", "text")
         message = f"{written} is {found}, but {wanted} is needed here."
@@ -87,18 +98,21 @@ class _Binder:
             case Call():
                 return self.call(tree, scope)
             case Uncertain():
-                return TypedTree(bind_uncertain(tree, self.source, scope, self.place), is_text=False)
+                return bind_uncertain(tree, self.source, scope, self.place), False
             case TableCell():
                 return self.cell(tree, scope)
             case RowSum():
                 if not self.table(tree.table, tree.table_span, scope):
-                    return TypedTree(Number(0), is_text=None)
+                    return Number(0), None
                 inner = scope.with_local(tree.row, Local(table=tree.table))
-                body = self.expecting(tree.body, inner, text=False).tree
-                return TypedTree(replace(tree, body=body), is_text=False)
-        return TypedTree(tree, is_text=isinstance(tree, TextLiteral))
+                body = self.number(tree.body, inner)
+                return replace(tree, body=body), False
+        return tree, isinstance(tree, TextLiteral)
 
     def call(self, tree: Call, scope: Scope) -> TypedTree:
+        if tree.function in _ARITHMETIC:
+            operands = [self.number(argument, scope) for argument in tree.arguments]
+            return Call(tree.function, tuple(operands), tree.span), False
         if tree.function == "log" and len(tree.arguments) == 1:
             hint = "log(x) is base 10, as in Excel. Write log10(x) or ln(x) to leave no doubt."
             scope.compilation.warn(self.place, hint, tree.span)
@@ -112,23 +126,23 @@ class _Binder:
         if tree.function == "this":
             if not scope.stream:
                 return self.fault(scope, "There is no stream at hand here.", tree.span)
-            substance = self.expecting(tree.arguments[0], scope, text=True).tree
-            return TypedTree(replace(tree, arguments=(substance,)), is_text=False)
+            substance, _ = self.expecting(tree.arguments[0], scope, text=True)
+            return replace(tree, arguments=(substance,)), False
         if tree.function == "total":
             if not scope.stream:
                 return self.fault(scope, "There is no stream to total here. Write node.Water.", tree.span)
-            scope = replace(scope, per_fraction=True)
+            scope = scope.by_fraction()
         # The last two arguments of these are of one type, text or number. All others are numbers.
         alike = 2 if tree.function in ("==", "!=", "if") else 0
         numbers = tree.arguments[: len(tree.arguments) - alike]
-        arguments = [self.expecting(argument, scope, text=False).tree for argument in numbers]
+        arguments = [self.number(argument, scope) for argument in numbers]
         is_text: bool | None = False
         if alike:
             first, is_text = self.bind(tree.arguments[-2], scope)
-            second = self.expecting(tree.arguments[-1], scope, is_text).tree
+            second, _ = self.expecting(tree.arguments[-1], scope, is_text)
             arguments += [first, second]
         gives_text = is_text if tree.function == "if" else False
-        return TypedTree(Call(tree.function, tuple(arguments), tree.span), is_text=gives_text)
+        return Call(tree.function, tuple(arguments), tree.span), gives_text
 
     def kept(self, tree: Call, kept: KeptName | None, scope: Scope) -> TypedTree:
         """`node.name[pass]`, or a summary of all passes such as `sum(node.name)`."""
@@ -147,10 +161,10 @@ class _Binder:
         scope.compilation.reads.append((scope.address, nodes[0]))
         series = Bound("kept", kept.name.parts, first.span)
         if tree.function == IN_PASS:
-            key = self.expecting(tree.arguments[1], scope, kept.has_text_keys).tree
-            return TypedTree(Call(IN_PASS, (series, key), tree.span), is_text=False)
+            key, _ = self.expecting(tree.arguments[1], scope, kept.has_text_keys)
+            return Call(IN_PASS, (series, key), tree.span), False
         is_text = tree.function == "peak_at" and kept.has_text_keys
-        return TypedTree(Call(tree.function + OF_PASSES, (series,), tree.span), is_text)
+        return Call(tree.function + OF_PASSES, (series,), tree.span), is_text
 
     def molar_mass(self, tree: Call, scope: Scope) -> TypedTree:
         argument = tree.arguments[0]
@@ -160,14 +174,14 @@ class _Binder:
             if is_unquoted:
                 message = f'Put the formula in quotes, as in molar_mass("{written}").'
                 return self.fault(scope, message, argument.span)
-        text = self.expecting(argument, scope, text=True).tree
+        text, _ = self.expecting(argument, scope, text=True)
         if not isinstance(text, TextLiteral):
-            return TypedTree(replace(tree, arguments=(text,)), is_text=False)
+            return replace(tree, arguments=(text,)), False
         try:
             mass = molar_mass_of(text.value, scope.compilation.substances)
         except ValueError as fault:
             return self.fault(scope, str(fault), text.span)
-        return TypedTree(Number(mass, tree.span), is_text=False)
+        return Number(mass, tree.span), False
 
     def warn_of_lone_argument(self, tree: Call, scope: Scope) -> None:
         """In a spreadsheet SUM(TS) runs down a column, but here it sees one fraction at a time."""
@@ -210,10 +224,8 @@ class _Binder:
         if self.table(tree.table, tree.table_span, scope) and scope.compilation.tables[tree.table].rows:
             table = scope.compilation.tables[tree.table]
             key_is_text = table.columns[0] in table.text_columns
-        key = self.expecting(tree.key, scope, key_is_text).tree
-        return TypedTree(
-            replace(tree, key=key), is_text=self.column(tree.table, tree.column, tree.column_span, scope)
-        )
+        key, _ = self.expecting(tree.key, scope, key_is_text)
+        return replace(tree, key=key), self.column(tree.table, tree.column, tree.column_span, scope)
 
     def name(self, tree: Name, scope: Scope) -> TypedTree:
         name = tree.parts[0]
@@ -222,16 +234,16 @@ class _Binder:
         if name in LABELS:
             is_visible = scope.per_substance if name == "substance" else scope.per_fraction
             if is_visible:
-                return TypedTree(Bound("label", (name,), span), is_text=True)
+                return Bound("label", (name,), span), True
             where = (
                 "a flow's amount" if name == "substance" else "an expression that is worked out per fraction"
             )
             return self.fault(scope, f"'{name}' has a meaning only in {where}.", span)
         kind = scope.kind_of(name)
         if kind == "local":
-            return TypedTree(Bound(kind, (name,), span), is_text=scope.locals[name].is_text)
+            return Bound(kind, (name,), span), scope.locals[name].is_text
         if kind == "constant":
-            return TypedTree(Number(CONSTANTS[name], span), is_text=False)
+            return Number(CONSTANTS[name], span), False
         if kind == "substance":
             return self.substance_at_hand(name, span, span, scope)
         if kind in ("parameter", "result"):
@@ -240,7 +252,7 @@ class _Binder:
                 return self.fault(scope, f"A parameter cannot depend on the result '{name}'.", span)
             if kind == "result":
                 compilation.reads += awaited_nodes(name, scope.address, compilation)
-            return TypedTree(Bound(kind, (name,), span), is_text=name in compilation.text_names)
+            return Bound(kind, (name,), span), name in compilation.text_names
         return self.fault(scope, self.why_unknown(name, scope), span)
 
     def why_unknown(self, name: str, scope: Scope) -> str:
@@ -266,7 +278,7 @@ class _Binder:
                 scope, f"'{name}' is a substance, but no stream is at hand here. {advice}", span
             )
         scope.compilation.use(self.place, "substance", name, span=name_span)
-        return TypedTree(Bound("content", (name,), span), is_text=False)
+        return Bound("content", (name,), span), False
 
     def dotted(self, tree: Name, scope: Scope) -> TypedTree:
         first = tree.parts[0]
@@ -274,7 +286,7 @@ class _Binder:
         compilation = scope.compilation
         if len(tree.parts) == 2 and scope.kind_of(first) == "row":
             is_text = self.column(scope.locals[first].table, last, tree.spans[1], scope)
-            return TypedTree(Bound("row", tree.parts, tree.span), is_text)
+            return Bound("row", tree.parts, tree.span), is_text
         if len(tree.parts) == 2 and first == "this":
             if scope.is_substance(last):
                 return self.substance_at_hand(last, tree.spans[1], tree.span, scope)
@@ -298,10 +310,10 @@ class _Binder:
         if depth == len(nodes):
             compilation.reads.append((scope.address, first))
             if is_template and last in owner.source.diagram.results:
-                return TypedTree(Bound("inner_result", tree.parts, tree.span), is_text=False)
+                return Bound("inner_result", tree.parts, tree.span), False
             if scope.is_substance(last):
                 compilation.use(self.place, "substance", last, span=tree.spans[-1])
-                return TypedTree(Bound("node", tree.parts, tree.span), is_text=False)
+                return Bound("node", tree.parts, tree.span), False
             if last in scope.kept_by(nodes):
                 name = self.source[slice(*tree.span)]
                 message = f"{name} has a value for each pass. Read {name}[1], sum({name}) or max({name})."
@@ -322,14 +334,14 @@ class _Binder:
                 if not errors_in(scope.compilation.problems):
                     scope.compilation.warn(self.place, message, tree.spans[index])
                 break
-        return TypedTree(Bound("local", (".".join(tree.parts),), tree.span), is_text=False)
+        return Bound("local", (".".join(tree.parts),), tree.span), False
 
     def inventory_flow(self, tree: Name, scope: Scope) -> TypedTree:
         if len(tree.parts) != 3 or tree.parts[1] not in COMPARTMENTS:
             example = f"{INVENTORY}.air.`Sulfur dioxide`"
             message = f"Name a compartment ({listing(COMPARTMENTS)}) and a flow, as in {example}."
             return self.fault(scope, message, tree.span)
-        return TypedTree(Bound("local", (".".join(tree.parts),), tree.span), is_text=False)
+        return Bound("local", (".".join(tree.parts),), tree.span), False
 
     def no_member(self, tree: Name, index: int, scope: Scope) -> TypedTree:
         name = tree.parts[index]

@@ -22,6 +22,7 @@ from engine.program import Module, Program
 
 __all__ = ["Compilation", "compile_diagram", "nodes_in"]
 
+_FILE_KINDS = (PropertyKind.SAMPLE, PropertyKind.TEMPLATE)
 _DEFINITIONS = ("parameters", "results", "balances", "tables", "scenarios", "tests", "correlations")
 
 
@@ -45,10 +46,12 @@ def nodes_in(
     graph: Graph, address: Address = (), place: Place = TOP
 ) -> Iterator[tuple[Address, Node, Place]]:
     """Every node, with those inside composites."""
+    nodes_place = place / "nodes"
     for name, node in graph.nodes.items():
-        yield (*address, name), node, place / "nodes" / name
+        here = nodes_place / name
+        yield (*address, name), node, here
         if node.graph.nodes:
-            yield from nodes_in(node.graph, (*address, name), place / "nodes" / name)
+            yield from nodes_in(node.graph, (*address, name), here)
 
 
 class _Compiler:
@@ -129,7 +132,7 @@ class _Compiler:
                 continue
             for declared in operator.properties:
                 name = node.properties.get(declared.key)
-                if not isinstance(name, str):
+                if not isinstance(name, str) or declared.kind not in _FILE_KINDS:
                     continue
                 here = place / declared.key
                 try:
@@ -153,7 +156,8 @@ class _Compiler:
     def load_template(
         self, name: str, address: Address, place: Place, compilation: Compilation, chain: tuple[Source, ...]
     ) -> None:
-        source = compilation.source.resources.template(name)
+        known = compilation.templates_by_name.get(name)
+        source = known.source if known else compilation.source.resources.template(name)
         identity = identity_of(source)
         if any(identity == outer.identity for outer in chain):
             circle = " → ".join(outer.diagram.name for outer in (*chain, source))

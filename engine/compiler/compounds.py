@@ -18,19 +18,21 @@ from engine.problems import TOP, Place, Problem
 def add_compounds(compilation: Compilation, graph: Graph, place: Place = TOP) -> None:
     """A compound that is declared, or that a template or a sample brings, stays as it is."""
     for name, node in graph.nodes.items():
-        here = place / "nodes" / name
-        add_compounds(compilation, node.graph, here)
+        if node.graph.nodes:
+            add_compounds(compilation, node.graph, place / "nodes" / name)
         operator = compilation.operators.get(node.op)
         if operator is None:
             continue
         for compound in operator.compounds:
             _add(compound, compilation)
         for declared in operator.properties:
-            for compound in _names_in(node.properties.get(declared.key), declared.kind):
+            if declared.key not in node.properties:
+                continue
+            for compound in _names_in(node.properties[declared.key], declared.kind):
                 if compound in COMPOUNDS:
                     _add(compound, compilation)
                     if declared.kind is not PropertyKind.REACTION:  # which converts the units itself
-                        _note_unit(compound, here / declared.key, compilation)
+                        _note_unit(compound, place / "nodes" / name / declared.key, compilation)
 
 
 def _add(name: str, compilation: Compilation) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from engine.frozen import frozen
+from engine.frozen import lightly_frozen
 from engine.impacts.section import Section
 from engine.kernel.budget import Budget
 from engine.model.compounds import advice_on
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from engine.compiler.scope import Scope
 
 
-@frozen
+@lightly_frozen
 class Use:
     """One mention of a name. `span` is None where the whole text, or a key, is the name."""
 
@@ -33,7 +33,7 @@ class Use:
     target: tuple[str, ...]
 
 
-@frozen
+@lightly_frozen
 class Ports:
     """The ids of the inputs and outputs inside a composite or a template."""
 
@@ -135,6 +135,8 @@ class Compilation:
 
         `others` are further keys that may be suggested for a misspelt one.
         """
+        if all(key in types and types[key].fits(value) for key, value in given.items()):
+            return dict(given)
         for key in given:
             if key not in types:
                 advice = self.suggest(key, [*types, *others]) or f" Its keys are: {', '.join(types)}."

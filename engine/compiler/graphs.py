@@ -1,7 +1,6 @@
 """Compiles one graph: the diagram's own, or a composite's."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 from engine.compiler import names
 from engine.compiler.binding import bind
@@ -21,12 +20,16 @@ def compile_graph(scope: Scope, place: Place) -> CompiledGraph:
     reads: dict[Task, set[str]] = defaultdict(set)  # the nodes that each task's expressions read
 
     def note_reads(task: Task, since: int) -> None:
-        reads[task].update(node for address, node in compilation.reads[since:] if address == scope.address)
+        if len(compilation.reads) > since:
+            reads[task].update(
+                node for address, node in compilation.reads[since:] if address == scope.address
+            )
 
     nodes = {}
+    nodes_place = place / "nodes"
     for name in graph.nodes:
         since = len(compilation.reads)
-        node = _compile_node(name, graph, scope, place / "nodes" / name)
+        node = _compile_node(name, graph, scope, nodes_place / name)
         if node:
             nodes[name] = node
         note_reads(Task("act", name), since)
@@ -57,7 +60,7 @@ def _compile_node(name: str, graph: Graph, scope: Scope, place: Place) -> Compil
         )
         compilation.error(place / "op", fault + compilation.suggest(node.op, compilation.operators))
         return None
-    if operator.role is not Role.COMPOSITE and node.graph != Graph():
+    if operator.role is not Role.COMPOSITE and (node.graph.nodes or node.graph.flows):
         compilation.error(place, "Only a composite transformer can hold nodes and flows.")
     lowering = Lowering(name, node, operator, scope, place, compile_graph)
     steps = _with_per_tonne(tuple(operator.lower(lowering)), lowering.per_tonne(), operator.role)
@@ -75,15 +78,15 @@ def _with_per_tonne(steps: tuple[Step, ...], bookings: list[Step], role: Role) -
 def _compile_flow(index: int, flow: Flow, graph: Graph, scope: Scope, place: Place) -> CompiledFlow:
     compilation = scope.compilation
     compilation.extra(flow, place)
-    source = _end(flow.source, graph, scope, place / "from")
-    target = _end(flow.target, graph, scope, place / "to")
-    scope = replace(scope, stream=True)
+    source = _end(flow.source, graph, scope, place, "from")
+    target = _end(flow.target, graph, scope, place, "to")
+    scope = scope.with_stream()
     iteration = None
     if flow.iterate is not None:
         iteration, scope = names.iteration(flow.iterate, scope, place / "iterate")
         if "keep" in flow.iterate:
             compilation.error(place / "iterate" / "keep", "Only a node can keep values from its passes.")
-    per_cell = replace(scope, per_fraction=True, per_substance=True)
+    per_cell = scope.by_cell()
     compilation.scopes.update({(*place.path, "amount"): per_cell, (*place.path, "condition"): scope})
     amount = None if flow.amount is None else bind(flow.amount, per_cell, place / "amount")
     condition = None if flow.condition is None else bind(flow.condition, scope, place / "condition")
@@ -93,25 +96,27 @@ def _compile_flow(index: int, flow: Flow, graph: Graph, scope: Scope, place: Pla
     return CompiledFlow(index, place, *source, *target, amount, condition, flow.residue, iteration)
 
 
-def _end(end: str, graph: Graph, scope: Scope, place: Place) -> tuple[str, str]:
+def _end(end: str, graph: Graph, scope: Scope, flow: Place, key: str) -> tuple[str, str]:
     """The node and the port at one end of a flow. The node is empty if no flow can end there."""
     compilation = scope.compilation
-    is_source = place.path[-1] == "from"
+    is_source = key == "from"
     name, port = split_end(end, graph)
     if name not in graph.nodes:
-        fault = f"There is no node '{name}'." if end else f"The flow has no '{place.path[-1]}'."
-        compilation.error(place, fault + compilation.suggest(name, graph.nodes))
+        fault = f"There is no node '{name}'." if end else f"The flow has no '{key}'."
+        compilation.error(flow / key, fault + compilation.suggest(name, graph.nodes))
         return "", ""
     role = compilation.role(graph.nodes[name].op)
     if role and not (role.delivers if is_source else role.receives):
         title = compilation.operators[graph.nodes[name].op].title.lower()
-        compilation.error(place, f"No flow can {'leave' if is_source else 'enter'} the {title} '{name}'.")
+        compilation.error(
+            flow / key, f"No flow can {'leave' if is_source else 'enter'} the {title} '{name}'."
+        )
         return "", ""
     ports = compilation.ports.get((*scope.address, name))
     if ports is None or (not is_source and ports.inputs == ("",)):
         if port and role not in (None, Role.TEMPLATE):
             compilation.error(
-                place, f"'{name}' has no {'inputs by name' if ports else 'ports'}. Write '{name}' alone."
+                flow / key, f"'{name}' has no {'inputs by name' if ports else 'ports'}. Write '{name}' alone."
             )
         return name, ""
     kind, known = ("output", ports.outputs) if is_source else ("input", ports.inputs)
@@ -122,7 +127,7 @@ def _end(end: str, graph: Graph, scope: Scope, place: Place) -> tuple[str, str]:
             f"'{name}' has no {kind} '{port}'." if port else f"Say which {kind} of '{name}', as {name}.port."
         )
         advice = compilation.suggest(port, known) or f" It has {listing(known) or f'no {kind}'}."
-        compilation.error(place, fault + advice)
+        compilation.error(flow / key, fault + advice)
     return name, port
 
 

@@ -102,7 +102,7 @@ class Lowering:
         self._compile_graph = compile_graph
         compilation = scope.compilation
         self._compilation = compilation
-        self._scope = replace(scope, stream=True)
+        self._scope = scope.with_stream()
         self._first_formula = len(compilation.formulas)
         self._lets: list[Let] = []
         types = {declared.key: SHAPES[declared.kind] for declared in operator.properties}
@@ -118,7 +118,7 @@ class Lowering:
                 self.iteration, self._scope = names.iteration(given, self._scope, place / declared.key)
         self._scope_of_pass = self._scope
         for declared in operator.properties:
-            compilation.scopes[(place / declared.key).path] = self._scope_of(declared.key)
+            compilation.scopes[(*place.path, declared.key)] = self._scope_of(declared.key)
 
     @property
     def substances(self) -> Mapping[str, Substance]:
@@ -296,7 +296,7 @@ class Lowering:
         steps: list[Step] = []
         for entry, place in self._entries(key, _REQUIREMENT, "condition"):
             only_warns = entry.get("warn", False)
-            scope = replace(self._scope, per_fraction=only_warns or entry.get("each", False))
+            scope = self._scope.by_fraction(only_warns or entry.get("each", False))
             condition = bind(entry.get("condition", 1), scope, place / "condition")
             message = entry.get("message", "")
             if only_warns:
@@ -308,10 +308,11 @@ class Lowering:
 
     def lines(self, key: str) -> list[Step]:
         steps: list[Step] = []
+        place = self.place / key
         for index, line in enumerate(self._value(key, ())):
             if not lines.is_remark(line):
-                step, scope = lines.assignment(line, self._scope_of(key), self.place / key / index)
-                self._scope = replace(self._scope, locals=scope.locals)
+                step, scope = lines.assignment(line, self._scope_of(key), place / index)
+                self._scope = self._scope.with_locals(scope.locals)
                 if step:
                     steps.append(step)
         self._lets += [step for step in steps if isinstance(step, Let)]
@@ -329,7 +330,7 @@ class Lowering:
     def jacobian(
         self, unknowns: Sequence[Unknown], equations: Sequence[Formula]
     ) -> tuple[tuple[Formula, ...], ...] | None:
-        return solving.jacobian(unknowns, equations, replace(self._scope, per_fraction=True))
+        return solving.jacobian(unknowns, equations, self._scope.by_fraction())
 
     def input_id(self, key: str) -> str:
         inputs = self._compilation.ids(self._scope.graph or Graph(), Role.INPUT)
@@ -425,7 +426,7 @@ class Lowering:
         if declared is None or not declared.per_fraction:
             return self._scope
         # Degradation comes after the node's own work, when the stream is in its fractions again.
-        return replace(self._scope, per_fraction=key == "deg" or not self.is_whole_stream)
+        return self._scope.by_fraction(key == "deg" or not self.is_whole_stream)
 
     def _label(self, key: str, text: str, place: Place) -> Label:
         declared = self._operator.property(key)
@@ -434,10 +435,11 @@ class Lowering:
         return names.label(text, self._scope, place)
 
     def _amounts(self, given: Mapping[str, Any], place: Place) -> Amounts:
-        return tuple(
-            (names.substance_label(name, self._scope, place / name), self._amount(source, place / name))
-            for name, source in given.items()
-        )
+        amounts = []
+        for name, source in given.items():
+            here = place / name
+            amounts.append((names.substance_label(name, self._scope, here), self._amount(source, here)))
+        return tuple(amounts)
 
     def _amount(self, source: Any, place: Place) -> Amount:
         if not isinstance(source, str):

@@ -52,9 +52,10 @@ def _check_test(index: int, test: DiagramTest, compilation: Compilation) -> None
     for key in ("statistic", "differs"):
         if getattr(test, key) and test.fails is not None:
             compilation.error(place / key, f"'{key}' goes with 'expect', not with 'fails'.")
-    scope = Scope(compilation, compilation.source.diagram.graph)
+    scope = Scope(compilation, compilation.source.diagram.graph, after_run=True)
+    expectations = place / "expect"
     for key, expected in test.expect.items():
-        here = place / "expect" / key
+        here = expectations / key
         if isinstance(expected, dict):
             compilation.error(here, f'Put a name with a dot in quotes, as in "{key}.Water" = 1.')
         elif compilation.fits(expected, NUMBER, here):

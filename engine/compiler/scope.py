@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import field
 from typing import Any, NamedTuple
 
 from engine.compiler.context import Compilation, Use
 from engine.expressions.functions import CONSTANTS
-from engine.frozen import frozen
+from engine.frozen import lightly_frozen
 from engine.impacts.section import WORD
 from engine.model.diagram import Address, Graph, Node
 from engine.model.operators import Role
@@ -16,8 +16,10 @@ from engine.model.substances import DERIVED
 
 __all__ = ["Local", "Scope", "Use"]
 
+_NO_NODES = Graph()
 
-@frozen
+
+@lightly_frozen
 class Local:
     """A name that only some expressions see: a line's value, an unknown, a counter or a table's row."""
 
@@ -42,13 +44,13 @@ def _inside(node: Node, owner: Compilation) -> Graph:
     return node.graph
 
 
-@frozen
+@lightly_frozen
 class Scope:
     """What an expression can see where it stands.
 
     A parameter's formula sees the least: other parameters and the tables. A result also sees the nodes. A
     node's property also sees the stream that passes through it, and perhaps one fraction of it at a time.
-    Each of these scopes is made from the one around it, by `replace` or `with_local`.
+    Each of these scopes is made from the one around it.
     """
 
     compilation: Compilation
@@ -61,7 +63,34 @@ class Scope:
     after_run: bool = False  # in a test, which can read the impacts
 
     def with_local(self, name: str, local: Local) -> Scope:
-        return replace(self, locals={**self.locals, name: local})
+        return self.with_locals({**self.locals, name: local})
+
+    def with_locals(self, locals: Mapping[str, Local]) -> Scope:
+        return self._with(locals, self.stream, self.per_fraction, self.per_substance)
+
+    def with_stream(self) -> Scope:
+        return self._with(self.locals, True, self.per_fraction, self.per_substance)
+
+    def by_fraction(self, per_fraction: bool = True) -> Scope:
+        return self._with(self.locals, self.stream, per_fraction, self.per_substance)
+
+    def by_cell(self) -> Scope:
+        return self._with(self.locals, self.stream, per_fraction=True, per_substance=True)
+
+    def _with(
+        self, locals: Mapping[str, Local], stream: bool, per_fraction: bool, per_substance: bool
+    ) -> Scope:
+        """What `replace` gives, in a tenth of its time."""
+        return Scope(
+            self.compilation,
+            self.graph,
+            self.address,
+            locals,
+            stream,
+            per_fraction,
+            per_substance,
+            self.after_run,
+        )
 
     def is_substance(self, name: str) -> bool:
         return name in self.compilation.substances or name in DERIVED
@@ -126,7 +155,7 @@ class Scope:
         """Follows the parts for as long as each is a node inside the one before."""
         owner = self.compilation
         address = self.address
-        graph = self.graph or Graph()
+        graph = self.graph or _NO_NODES
         is_template = False
         for depth, part in enumerate(parts):
             if part not in graph.nodes or owner.role(graph.nodes[part].op) is Role.NOTE:

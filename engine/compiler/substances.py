@@ -25,18 +25,23 @@ def gather_substances(compilation: Compilation, places: dict[Address, Place]) ->
                 declarer[name] = f"the template of '{address[-1]}'"
             elif not _same(substance, declared[name]):
                 compilation.error(places[address], _conflict(name, substance, declared[name], declarer[name]))
-    for address, inner in compilation.inner.items():
-        for name in sorted(_catalogue_names(inner) & declared.keys()):
-            if (CATALOGUE[name].unit, CATALOGUE[name].bulk) != (declared[name].unit, declared[name].bulk):
-                compilation.error(
-                    places[address], _conflict(name, CATALOGUE[name], declared[name], declarer[name])
-                )
+    redefined = {
+        name
+        for name in declared.keys() & CATALOGUE.keys()
+        if (CATALOGUE[name].unit, CATALOGUE[name].bulk) != (declared[name].unit, declared[name].bulk)
+    }
+    if redefined:
+        for address, inner in compilation.inner.items():
+            for name in sorted(_catalogue_names(inner) & redefined):
+                message = _conflict(name, CATALOGUE[name], declared[name], declarer[name])
+                compilation.error(places[address], message)
     compilation.substances = {**CATALOGUE, **declared}
     for inner in compilation.inner.values():
         compilation.substances = {**inner.substances, **compilation.substances}
     for sample in compilation.samples.values():
         for name in dict.fromkeys(name for amounts in sample.fractions.values() for name in amounts):
-            compilation.substances.setdefault(name, Substance(sample.units.get(name, "kg")))
+            if name not in compilation.substances:
+                compilation.substances[name] = Substance(sample.units.get(name, "kg"))
     add_compounds(compilation, compilation.source.diagram.graph)
 
 

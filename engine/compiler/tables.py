@@ -39,8 +39,9 @@ def compile_table(name: str, table: Table, place: Place, compilation: Compilatio
     is_text = [column_type(table, index) == "text" for index in range(len(table.columns))]
     rows = []
     keys = set()
+    rows_place = place / "rows"
     for number, row in enumerate(table.rows if table.columns else ()):
-        here = place / "rows" / number
+        here = rows_place / number
         if len(row) != len(table.columns):
             compilation.error(
                 here, f"The row has {len(row)} cells, but the table {len(table.columns)} columns."

@@ -1,11 +1,11 @@
 """An expression that has been compiled."""
 
 from engine.expressions.tree import Tree
-from engine.frozen import frozen
+from engine.frozen import lightly_frozen
 from engine.problems import Place
 
 
-@frozen
+@lightly_frozen
 class Formula:
     """An expression whose names are resolved, with what a message needs to point at it."""
 

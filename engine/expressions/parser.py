@@ -38,6 +38,8 @@ def parse(source: str) -> Tree:
     tree = parser.expression(0)
     if parser.next.kind != "end":
         raise parser.unexpected("an operator such as * or +")
+    if len(parser.tokens) < limits.EXPRESSION_NESTING:  # too few for a tree that is too deep
+        return tree
     level = [tree]
     for _ in range(2 * limits.EXPRESSION_NESTING):
         # By identity, since a chain of comparisons shares its middle terms.
@@ -54,23 +56,24 @@ class _Parser:
         self.source = source
         self.tokens = tokenize(source)
         self.index = 0  # of the next token
+        self.next = self.tokens[0]
+        self.taken = self.next  # the token before the next, once there is one
         self.depth = 0
         self.chains = 0  # chains of comparisons, such as 0 < x < 1, read so far
 
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
     def take(self) -> Token:
+        self.taken = self.next
         self.index += 1
-        return self.tokens[self.index - 1]
+        if self.taken.kind != "end":
+            self.next = self.tokens[self.index]
+        return self.taken
 
     def at(self, *signs: str) -> bool:
         return self.next.kind == "sign" and self.next.text in signs
 
     def since(self, start: int) -> Span:
         """From this character to the end of the token that was taken last."""
-        return start, self.tokens[self.index - 1].span[1]
+        return start, self.taken.span[1]
 
     def expect(self, sign: str) -> None:
         if not self.at(sign):
@@ -196,6 +199,8 @@ class _Parser:
     def named(self) -> Tree:
         """What starts with a name: a call, a table's cell, or a name with or without dots."""
         first = self.take()
+        if not self.at("(", "[", "."):
+            return Name((first.text,), (first.span,), first.span)
         parts = [first]
         if first.kind == "name" and self.at("("):
             return self.call(first)

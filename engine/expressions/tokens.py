@@ -1,9 +1,9 @@
 """Splits an expression into words, numbers and signs."""
 
 import re
-from typing import NamedTuple
 
 from engine.expressions.functions import KEYWORDS
+from engine.frozen import lightly_frozen
 from engine.problems import Span
 
 
@@ -13,7 +13,8 @@ class ExpressionError(ValueError):
         self.span = span
 
 
-class Token(NamedTuple):
+@lightly_frozen
+class Token:
     kind: str  # number, spread (± 5), text, name, quoted (a name in backticks), sign or end
     text: str
     span: Span
@@ -49,7 +50,7 @@ def tokenize(source: str) -> list[Token]:
         kind = match.lastgroup or "other"
         text = match[kind]
         span = match.span(kind)
-        if source.startswith("+/-", span[0]) and kind == "sign":
+        if kind == "sign" and text == "+" and source.startswith("+/-", span[0]):
             raise ExpressionError(_ADVICE["±"], (span[0], span[0] + 3))
         if kind == "other":
             raise ExpressionError(_ADVICE.get(text, f"The character {text!r} has no meaning here."), span)

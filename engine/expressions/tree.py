@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from engine.frozen import frozen
+from engine.frozen import lightly_frozen
 from engine.problems import Span
 
 
-@frozen
+@lightly_frozen
 class Number:
     value: float
     span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class Uncertain:
     """`60 ± 5` or `TD(80, 95, 90)`, as it is written."""
 
@@ -22,13 +22,13 @@ class Uncertain:
     span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class TextLiteral:
     value: str
     span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class Name:
     """`share`, `this.Water` or `plant.gas.CH4`."""
 
@@ -37,7 +37,7 @@ class Name:
     span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class TableCell:
     """`table[key].column`."""
 
@@ -49,7 +49,7 @@ class TableCell:
     column_span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class RowSum:
     """`sum(body for row in table)`."""
 
@@ -60,7 +60,7 @@ class RowSum:
     table_span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class Call:
     """A function, in lower case, or an operator: + - * / ^ neg == != < <= > >= and or not.
 
@@ -72,7 +72,7 @@ class Call:
     span: Span = (0, 0)
 
 
-@frozen
+@lightly_frozen
 class Bound:
     """A name once the compiler has found its meaning.
 

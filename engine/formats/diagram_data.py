@@ -14,6 +14,7 @@ from engine.problems import TOP, MatterflowError, Place, error
 FORMAT = 1
 Record = TypeVar("Record")
 
+_CONTAINERS = (dict, list)
 _FIELDS = {"from": "source", "to": "target"}  # the keys whose fields have other names
 # The key that a bare value stands for, as in `moisture = 70`.
 _SHORT_FORMS: Mapping[type, str] = {model.Parameter: "value", model.Result: "formula"}
@@ -86,14 +87,13 @@ def _check_format(version: object, origin: str) -> None:
 def _check_nesting(data: Raw, origin: str) -> None:
     level: list[Any] = [data]
     for _ in range(limits.VALUE_NESTING):
-        inside = (
-            item
-            for container in level
-            for item in (container.values() if isinstance(container, dict) else container)
-        )
-        level = [item for item in inside if isinstance(item, dict | list)]
-    if level:
-        raise MatterflowError(error(origin, "The file's values are nested too deeply."))
+        inside: list[Any] = []
+        for container in level:
+            inside += container.values() if isinstance(container, dict) else container
+        level = [item for item in inside if isinstance(item, _CONTAINERS)]
+        if not level:
+            return
+    raise MatterflowError(error(origin, "The file's values are nested too deeply."))
 
 
 def _table(value: Any, place: Place) -> Raw:
@@ -120,8 +120,9 @@ def _known_and_extra(kind: type, data: Raw) -> tuple[dict[str, Any], dict[str, A
     """The valid values by field name, and all the others by key, to be written back as they came."""
     known = {}
     extra = {}
+    types = KEYS[kind]
     for key, value in data.items():
-        if key in KEYS[kind] and KEYS[kind][key].fits(value):
+        if key in types and types[key].fits(value):
             known[_FIELDS.get(key, key)] = _frozen(value)
         else:
             extra[key] = value
@@ -143,7 +144,9 @@ def _graph(data: Raw, place: Place, depth: int) -> Graph:
         here = place / "nodes" / name
         own = {key: value for key, value in _table(entry, here).items() if key not in ("nodes", "flows")}
         known, properties = _known_and_extra(Node, own)
-        nodes[name] = Node(**known, properties=properties, graph=_graph(entry, here, depth + 1))
+        is_plain = len(own) == len(entry) and depth < limits.NESTING
+        inside = Graph() if is_plain else _graph(entry, here, depth + 1)
+        nodes[name] = Node(**known, properties=properties, graph=inside)
     flows = enumerate(_list(data.get("flows", []), place / "flows"))
     return Graph(nodes, tuple(_record(model.Flow, flow, place / "flows" / index) for index, flow in flows))
 

@@ -48,12 +48,8 @@ def stem(path: Path) -> str:
 
 def loads(text: str, origin: str = "diagram") -> Diagram:
     check_size(len(text), origin)
-    # tomllib's time grows with the square of a dotted key's length.
-    # The pattern finds a key of too many parts, bare or quoted, that starts a line or follows { or a comma.
-    part = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
-    deep_key = rf"(?:^|[{{,])[ \t]*+\[?\[?[ \t]*+(?:{part}[ \t]*\.[ \t]*){{{limits.VALUE_NESTING}}}"
     try:
-        if re.search(deep_key, text, re.MULTILINE):
+        if _has_deep_key(text):
             raise RecursionError
         data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except RecursionError:
@@ -62,6 +58,16 @@ def loads(text: str, origin: str = "diagram") -> Diagram:
         message = f"This is not valid TOML: {fault}.{_advice(text, fault)}"
         raise MatterflowError(error(origin, message)) from None
     return from_data(data, origin)
+
+
+def _has_deep_key(text: str) -> bool:
+    """tomllib's time grows with the square of a dotted key's length."""
+    if all(line.count(".") < limits.VALUE_NESTING for line in text.split("\n")):
+        return False
+    # The pattern finds a key of too many parts, bare or quoted, that starts a line or follows { or a comma.
+    part = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
+    deep_key = rf"(?:^|[{{,])[ \t]*+\[?\[?[ \t]*+(?:{part}[ \t]*\.[ \t]*){{{limits.VALUE_NESTING}}}"
+    return re.search(deep_key, text, re.MULTILINE) is not None
 
 
 def _advice(text: str, fault: ValueError) -> str:

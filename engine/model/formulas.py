@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import lru_cache
 
 _LONGEST = 200
 _PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉[]•⋅∙*", "0123456789()····", " ")
@@ -17,6 +18,7 @@ _CONVENTIONAL_WEIGHTS = {
 }  # fmt: skip
 
 
+@lru_cache(maxsize=1024)
 def molar_mass(formula: str) -> float:
     """In kg/kmol. Raises ValueError with a message for the user."""
     from molmass import ELEMENTS

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import field
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 from engine.frozen import frozen
@@ -176,7 +177,11 @@ class Operator:
     compounds: tuple[str, ...] = ()
 
     def property(self, key: str) -> Property | None:
-        return next((declared for declared in self.properties if declared.key == key), None)
+        return self._by_key.get(key)
+
+    @cached_property
+    def _by_key(self) -> dict[str, Property]:
+        return {declared.key: declared for declared in self.properties}
 
 
 Operators = Mapping[str, Operator]

@@ -1,4 +1,4 @@
-"""`frozen` gives what `dataclass(frozen=True)` gives. Each test is run with both."""
+"""`frozen` gives what `dataclass(frozen=True)` gives. The tests are run with both."""
 
 import copy
 import inspect
@@ -8,10 +8,10 @@ from dataclasses import FrozenInstanceError, asdict, dataclass, field, replace
 import pytest
 
 from engine.expressions.tree import TextLiteral, Uncertain
-from engine.frozen import frozen
+from engine.frozen import frozen, lightly_frozen
 
 
-@pytest.fixture(params=[frozen, dataclass(frozen=True)], ids=["frozen", "dataclass"])
+@pytest.fixture(params=[frozen, dataclass(frozen=True), lightly_frozen], ids=["frozen", "dataclass", "light"])
 def decorator(request):
     return request.param
 
@@ -50,6 +50,7 @@ def test_equality_hash_and_text(pipe):
     assert repr(pipe("a")).endswith("Pipe(name='a', length=2.0)")
 
 
+@pytest.mark.parametrize("decorator", [frozen, dataclass(frozen=True)])
 def test_nothing_can_be_changed(pipe):
     with pytest.raises(FrozenInstanceError, match="cannot assign to field 'name'"):
         pipe("a").name = "b"

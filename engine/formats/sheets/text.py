@@ -91,6 +91,8 @@ def _separator(sample: str) -> str:
     """The one that splits the most rows alike; among equals, the one that yields the most numbers."""
 
     def merit(separator: str) -> tuple[int, int]:
+        if separator not in sample:
+            return 0, 0
         try:
             rows = [row for row in islice(_rows(io.StringIO(sample), separator), 300) if not is_comment(row)]
         except csv.Error:
@@ -100,10 +102,11 @@ def _separator(sample: str) -> str:
         most = max(alike.values(), default=0)
         return most + numbers, most
 
-    best = max(_SEPARATORS, key=merit)
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    best = max(merits, key=merits.__getitem__)
     if best == "," and _is_column_with_decimal_commas(sample):
         return ";"
-    _, rows_alike = merit(best)
+    _, rows_alike = merits[best]
     return best if rows_alike else ""
 
 
