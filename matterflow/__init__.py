@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from importlib.metadata import version  # slow to import
+
+            return version("matterflow")
         _load_api()
         if name not in globals():
             raise AttributeError(f"module 'matterflow' has no attribute '{name}'")
@@ -24,10 +28,13 @@ else:
 
 def __dir__() -> list[str]:
     _load_api()
-    return sorted(globals())
+    return sorted({*globals(), "__version__"})
 
 
 def _load_api() -> None:
-    api = importlib.import_module("matterflow.api")
-    for name in (*api.__all__, "__all__", "__version__"):
+    from engine.garbage_collection import collector_paused
+
+    with collector_paused():
+        api = importlib.import_module("matterflow.api")
+    for name in (*api.__all__, "__all__"):
         globals().setdefault(name, getattr(api, name))

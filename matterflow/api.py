@@ -1,7 +1,5 @@
 """The public names, which the package hands out as its own."""
 
-from importlib.metadata import version
-
 from engine.export.brightway import BrightwayExport
 from engine.export.linking import Linking
 from engine.impacts.assessment import FunctionalUnit, Impact
@@ -31,7 +29,6 @@ from matterflow.model import Model, load
 from matterflow.opening import load_material
 from matterflow.report import Report
 
-__version__ = version("matterflow")
 __all__ = [
     "Analysis",
     "BrightwayExport",

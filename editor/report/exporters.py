@@ -7,25 +7,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.export.run_data import RunData
 from engine.formats.files import write_atomically
+from engine.frozen import frozen
 from engine.problems import MatterflowError, error
 
 if TYPE_CHECKING:
     from engine.export.linking import Linking
 
 
-@dataclass(frozen=True)
+@frozen
 class Exported:
     content: bytes
     linking: Linking | None = None  # for an inventory, how its flows are linked to a database's
 
 
-@dataclass(frozen=True)
+@frozen
 class Exporter:
     """One format of export.
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from engine.analysis.choices import METHODS
 from engine.analysis.quantities import Quantity
+from engine.frozen import frozen
 from engine.impacts.assessment import scores
 from engine.model.diagram import ABOUT_KEYS, Diagram
 from engine.model.display_units import DisplayUnits
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 KEPT = 10_000  # samples for the report's histograms
 
 
-@dataclass(frozen=True)
+@frozen
 class RunData:
     """What every export is made from. Raises MatterflowError if the run has an error.
 

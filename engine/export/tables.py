@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 from engine.analysis.quantities import kind_of, label
 from engine.export import incomplete
 from engine.export.run_data import RunData, about
+from engine.frozen import frozen
 from engine.impacts.assessment import MEASURES, Contribution, providers_used
 from engine.model.diagram import Address, Diagram, Graph, Parameter
 from engine.model.distributions import is_distribution
@@ -24,7 +24,7 @@ _EXACT = ("factor", "pass", "passes")  # columns of numbers that are known even 
 _EXCHANGE = ("flow", "compartment", "amount", "unit")
 
 
-@dataclass(frozen=True)
+@frozen
 class ResultTable:
     columns: tuple[str, ...]
     rows: Sequence[Row]
@@ -59,7 +59,7 @@ class ResultTable:
         return ResultTable((*keys, *headings), rows)
 
 
-@dataclass(frozen=True)
+@frozen
 class TableDefinition:
     columns: tuple[str, ...]
     make_rows: Callable[[RunData], Iterable[Row]]

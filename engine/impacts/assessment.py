@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from engine.frozen import frozen
 from engine.impacts.background import Provider
 from engine.impacts.section import score_name
 from engine.model.diagram import Address
@@ -19,7 +20,7 @@ MEASURES = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Contribution:
     """What one exchange at one node adds to a category's score."""
 
@@ -53,7 +54,7 @@ class Contribution:
         return data
 
 
-@dataclass(frozen=True)
+@frozen
 class Unmatched:
     """A flow that has no factor, and so is not part of the score."""
 

@@ -8,12 +8,12 @@ In every array, the first axis is the specification or its parameter, and the la
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.frozen import frozen
 from engine.kernel.lanes import solve_each
 from engine.kernel.operations import Array
 
@@ -67,7 +67,7 @@ class _Attempt(NamedTuple):
         return self.misfit <= _GOOD_ENOUGH
 
 
-@dataclass(frozen=True)
+@frozen
 class GoalSeek:
     """The first guess and the limits are columns, with a row for each parameter."""
 

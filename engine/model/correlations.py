@@ -2,7 +2,6 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,6 +25,10 @@ def correlation_problems(diagram: Diagram) -> list[Problem]:
 
 
 def read_correlations(diagram: Diagram) -> tuple[list[CorrelatedGroup], list[Problem]]:
+    if not diagram.correlations:
+        return [], []
+    import networkx as nx  # slow to import
+
     problems: list[Problem] = []
     pairs: nx.Graph[str] = nx.Graph()
     for index, correlation in enumerate(diagram.correlations):

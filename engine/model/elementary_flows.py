@@ -40,15 +40,24 @@ class ElementaryFlow:
     cas: str
     synonyms: tuple[str, ...]
     note: str  # why ecoinvent has no such flow, or only a near one
-    ecoinvent: Mapping[str, EcoinventFlow]  # by compartment, such as "air" or "soil/agricultural"
+
+    @property
+    def ecoinvent(self) -> Mapping[str, EcoinventFlow]:
+        """By compartment, such as "air" or "soil/agricultural"."""
+        return _counterparts().get(self.name, {})
 
 
 @cache
-def catalogue() -> tuple[ElementaryFlow, ...]:
+def _counterparts() -> dict[str, dict[str, EcoinventFlow]]:
     counterparts: dict[str, dict[str, EcoinventFlow]] = {}
     for row in _rows("ecoinvent.csv"):
         counterpart = EcoinventFlow(row["name"], row["subcompartment"], row["unit"], row["id"])
         counterparts.setdefault(row["flow"], {})[row["compartment"]] = counterpart
+    return counterparts
+
+
+@cache
+def catalogue() -> tuple[ElementaryFlow, ...]:
     return tuple(
         ElementaryFlow(
             name=row["flow"],
@@ -56,7 +65,6 @@ def catalogue() -> tuple[ElementaryFlow, ...]:
             cas=row["cas"],
             synonyms=tuple(filter(None, row["synonyms"].split("|"))),
             note=row["note"],
-            ecoinvent=counterparts.get(row["flow"], {}),
         )
         for row in _rows("elementary_flows.csv")
     )

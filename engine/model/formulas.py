@@ -21,12 +21,19 @@ _CONVENTIONAL_WEIGHTS = {
 @lru_cache(maxsize=1024)
 def molar_mass(formula: str) -> float:
     """In kg/kmol. Raises ValueError with a message for the user."""
-    from molmass import ELEMENTS
-
     mass = 0.0
     for element, count in composition(formula).items():
-        mass += count * _CONVENTIONAL_WEIGHTS.get(element, ELEMENTS[element].mass)
+        mass += count * _atomic_weight(element)
     return float(f"{mass:.12g}")  # without the noise of adding binary fractions
+
+
+def _atomic_weight(symbol: str) -> float:
+    """0 for what is no element."""
+    if symbol in _CONVENTIONAL_WEIGHTS:
+        return _CONVENTIONAL_WEIGHTS[symbol]
+    from molmass import ELEMENTS  # most formulas do without
+
+    return ELEMENTS[symbol].mass if symbol in ELEMENTS else 0.0
 
 
 def composition(formula: str) -> dict[str, float]:
@@ -78,13 +85,11 @@ def _without_water(piece: str, formula: str) -> list[str]:
 
 
 def _atoms(compound: str, formula: str) -> dict[str, float]:
-    from molmass import ELEMENTS
-
     groups: list[dict[str, float]] = [defaultdict(float)]
     for symbol, count, other in re.findall(rf"([A-Z][a-z]?|\))({_COUNT})?|(.)", compound, re.DOTALL):
         if other == "(":
             groups.append(defaultdict(float))
-        elif (symbol == ")" and len(groups) > 1) or (symbol and symbol in ELEMENTS):
+        elif (symbol == ")" and len(groups) > 1) or (symbol and _atomic_weight(symbol)):
             counted = groups.pop() if symbol == ")" else {symbol: 1.0}
             for element, number in counted.items():
                 groups[-1][element] += number * float(count or 1)

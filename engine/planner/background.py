@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from engine.frozen import frozen
 from engine.impacts.background import BackgroundProcess, Provider, is_equivalent
 from engine.impacts.categories import is_climate, unit_ratio
 from engine.impacts.factors import BIOGENIC_CO2, Factor, Factors, applicable
@@ -20,7 +20,7 @@ from engine.program import Formula, Label
 _FOSSIL_CO2 = "Carbon dioxide, fossil"
 
 
-@dataclass(frozen=True)
+@frozen
 class FormulaTerm:
     """An amount of a flow whose factor was written in [impacts], and so may differ between samples."""
 
@@ -29,7 +29,7 @@ class FormulaTerm:
     amount: float
 
 
-@dataclass(frozen=True)
+@frozen
 class UnitScore:
     """What one unit of a background process scores in one category.
 

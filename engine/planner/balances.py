@@ -1,9 +1,10 @@
 """Plans a balance: its formula on all that enters and all that leaves, and at each node that changes it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from engine.expressions.tree import Bound, Call, walk
+from engine.frozen import frozen
 from engine.kernel.graph import Value
 from engine.model.diagram import Address
 from engine.planner.expressions import ExpressionPlanner
@@ -13,7 +14,7 @@ from engine.planner.streams import Stream
 from engine.program import Conserved, Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class Balance:
     """A conserved quantity in all that enters and in all that leaves. `lack` makes the former incomplete."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, partial, reduce
 
 from engine import units
 from engine.compiler.cost import missing_rate
+from engine.frozen import frozen
 from engine.impacts.background import Provider
 from engine.impacts.cost import is_money, is_product
 from engine.impacts.factors import applicable
@@ -24,14 +25,14 @@ from engine.problems import listing
 from engine.program import Formula, Label
 
 
-@dataclass(frozen=True)
+@frozen
 class Applied:
     choice: FactorChoice
     value: Value  # per unit of the exchange, in the unit of the outermost diagram's category
     lack: Lack  # what its formulas read but were never given
 
 
-@dataclass(frozen=True)
+@frozen
 class BookingGroup:
     """The bookings of one flow that the same factors score, as they are in the same run of a template."""
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 
+from engine.frozen import frozen
 from engine.kernel import operations as op
 from engine.kernel.graph import Value, ValueGraph
 from engine.model.answers import ORIGIN, Answers, answers_for
@@ -23,7 +23,7 @@ _TRACES = frozenset(ELEMENTS) - {"C", "H", "O"}
 _BY_WEIGHING = {"Water", "Solids"}  # these follow from the weights, so none of it is 0
 
 
-@dataclass(frozen=True)
+@frozen
 class FeedPoint:
     """Where a material enters, and what the user has said of it."""
 

@@ -1,10 +1,10 @@
 """Plans a whole program."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from engine import limits, program
+from engine.frozen import frozen
 from engine.impacts.section import WORD
 from engine.kernel.budget import Budget
 from engine.kernel.graph import Value
@@ -36,7 +36,7 @@ class PlannedReading(NamedTuple):
     checks: list[Check]
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """A program as values that can be computed for any samples within the request.
 

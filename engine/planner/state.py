@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from engine.frozen import frozen
 from engine.kernel.graph import Value
 from engine.kernel.operations import Bounds
 from engine.model.addresses import node_location
@@ -66,7 +67,7 @@ class Observation(NamedTuple):
     flows: tuple[tuple[Address, int], ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class PlanRequest:
     """What to plan for.
 
@@ -97,7 +98,7 @@ class PlanRequest:
     observations: tuple[Observation, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class IncompleteFraction:
     """A fraction that lacks something, and the node by which it enters."""
 
@@ -265,7 +266,7 @@ class Planning:
         return True
 
 
-@dataclass(frozen=True)
+@frozen
 class Instance:
     """A module with its parameters' values: the diagram itself, or one template node."""
 
@@ -290,7 +291,7 @@ class Instance:
         return place if self.node is None else Place(self.node.path, f"{self.node.text}.{place.text}")
 
 
-@dataclass(frozen=True)
+@frozen
 class TableRow:
     table: str
     index: int | Value  # a value in the passes of a long loop

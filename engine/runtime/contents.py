@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Generic, TypeVar, overload
 
 import numpy as np
 
+from engine.frozen import frozen
 from engine.kernel.execution import Evaluation
 from engine.kernel.graph import Value
 from engine.kernel.operations import Array
@@ -58,7 +59,7 @@ class Lazy(Mapping[Key, Item], Generic[Key, Item]):
         return repr(dict(self))
 
 
-@dataclass(frozen=True)
+@frozen
 class ColumnGroup:
     """Columns of known composition that have the same share, so that one product totals them all."""
 

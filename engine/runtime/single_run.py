@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from engine.frozen import frozen
 from engine.kernel.budget import Budget, working
 from engine.kernel.execution import Evaluation, in_order
 from engine.kernel.graph import Value
@@ -48,7 +49,7 @@ class PreparedPlan:
         self.work = list(in_order(wanted, lambda _: False))
 
 
-@dataclass(frozen=True)
+@frozen
 class Solution:
     """A plan with the arrays of one run of it."""
 

@@ -1,5 +1,6 @@
 """The `matterflow` command. Exit status: 0 fine, 1 a fault in the diagram or its data, 2 wrong usage."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -98,11 +99,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     is_lone_file = len(words) == 1 and words[0] not in (*COMMANDS, "edit") and not words[0].startswith("-")
     if not words or is_lone_file:
         words.insert(0, "edit")
+    owns_process = arguments is None
+    if owns_process:
+        # A diagram's matrices are too small to gain from threads, which take time to start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        atexit.register(gc.freeze)  # Python would look through all objects once more as it ends
     with collector_paused():
         command = typer.main.get_group(build_app(_commands_needed(words[0])))
-        if arguments is None:
-            # The process is ours, and its modules live to its end: no collection need look at them.
-            gc.freeze()
+        if owns_process:
+            gc.freeze()  # the modules live to the end, so no collection need look at them
     command.main(words, "matterflow")
 
 

@@ -85,13 +85,14 @@ def _leaders(
 ) -> dict[str, tuple[tuple[str, str], ...]]:
     """For each substance that follows, the listed ones that it follows, each with the name of its weight."""
     leaders: dict[str, tuple[tuple[str, str], ...]] = {}
+    known = {*recipe.node.substances, "HHV"}
     in_compounds: dict[str, list[str]] = {}
     # What is bound in a listed compound goes with that. The other leaders have a say only in the rest.
     for listed in sorted(applies, key=lambda name: name not in overlaps.compounds):
         is_compound = listed in overlaps.compounds
         names: dict[str, str] = {}
         for follower, weight in overlaps.weights(listed).items():
-            if applies.get(follower) == "1" or follower not in (*recipe.node.substances, "HHV"):
+            if applies.get(follower) == "1" or follower not in known:
                 continue
             if follower in in_compounds and not is_compound:
                 weight = f"{weight} * max(0, 1 - {added(in_compounds[follower])})"

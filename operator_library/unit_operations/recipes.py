@@ -113,7 +113,7 @@ class Recipe:
 
     def _bound(self, tree: Tree) -> Tree:
         if isinstance(tree, Call):
-            return replace(tree, arguments=tuple(map(self._bound, tree.arguments)))
+            return Call(tree.function, tuple(map(self._bound, tree.arguments)), tree.span)
         if not isinstance(tree, Name):
             return tree
         name = tree.parts[-1]

@@ -6,8 +6,7 @@ from engine.formats.materials.column_units import ColumnUnit, parse_column_unit
 from engine.formats.materials.fields import SourceProperty
 from engine.formats.materials.layout import is_unit
 from engine.formats.sheets.numbers import is_blank, is_number, plain_distribution, readings, without_percent
-from engine.formats.sheets.sheet import Sheet
-from engine.formats.sheets.workbook import NOT_CALCULATED
+from engine.formats.sheets.sheet import NOT_CALCULATED, Sheet
 from engine.model.distributions import is_distribution, is_plus_minus, parse_distribution
 
 # "70 %", "12.5 mg/kg"

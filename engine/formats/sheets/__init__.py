@@ -6,9 +6,8 @@ from pathlib import Path
 from engine import limits
 from engine.formats.files import read_bytes
 from engine.formats.sheets.encodings import decode_table
-from engine.formats.sheets.sheet import Sheet
+from engine.formats.sheets.sheet import ZIP_SIGNATURE, Sheet
 from engine.formats.sheets.text import text_sheet
-from engine.formats.sheets.workbook import ZIP_SIGNATURE, workbook_sheets
 from engine.problems import MatterflowError, error, listing
 
 __all__ = [
@@ -32,6 +31,8 @@ def read_sheets(path: Path, encoding: str = "", most_cells: int = limits.SHEET_C
         message = "This is an old or password-protected Excel file. Save it as .xlsx, without a password."
         raise MatterflowError(error(path.name, message))
     if content.startswith(ZIP_SIGNATURE):
+        from engine.formats.sheets.workbook import workbook_sheets  # most runs read no workbook
+
         sheets = workbook_sheets(content, path.name, most_cells)
     else:
         text, notes = decode_table(content, path.name, encoding)

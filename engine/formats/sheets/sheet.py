@@ -14,6 +14,9 @@ from engine.formats.sheets.numbers import AmbiguousNumber, decimal_marks, plain_
 from engine.frozen import frozen
 from engine.problems import MatterflowError, Problem, error, warning
 
+NOT_CALCULATED = "#NOT CALCULATED"  # stands for a workbook's formula that has no saved result
+ZIP_SIGNATURE = b"PK\x03\x04"  # how each part of an .xlsx archive begins
+
 # A terminal's colour codes, control characters, soft hyphens, and marks of no width.
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x01-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff]")
 _COMMENT = re.compile(r"#(?![0-9])|//|```")  # "#1 PET" is a name
@@ -78,6 +81,8 @@ class Sheet:
         """The rows, with every number written with a decimal point."""
 
         def plain(row: int, column: int, cell: str) -> str:
+            if not cell:
+                return ""
             try:
                 return str(self.number(cell) or cell)
             except ValueError as fault:

@@ -13,11 +13,9 @@ from typing import Any, NamedTuple
 from engine import limits
 from engine.formats.sheets.merging import merged_ranges, unmerged
 from engine.formats.sheets.numbers import Exact
-from engine.formats.sheets.sheet import Sheet, Verbatim, check_size, tidy
+from engine.formats.sheets.sheet import NOT_CALCULATED, ZIP_SIGNATURE, Sheet, Verbatim, check_size, tidy
 from engine.problems import MatterflowError, error
 
-NOT_CALCULATED = "#NOT CALCULATED"
-ZIP_SIGNATURE = b"PK\x03\x04"  # how each part of an .xlsx archive begins
 # The end of a formula (<f>) that no value (<v>) follows.
 _UNSAVED_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)(?!\s*<(?:\w+:)?v>[^<])")
 # Quoted or escaped text in a number format, where a % does not scale the number.

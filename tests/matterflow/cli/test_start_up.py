@@ -27,6 +27,7 @@ NOT_NEEDED = {
     "engine.building",
     "engine.checks",
     "engine.export.brightway",
+    "engine.formats.sheets.workbook",
     "importlib.metadata",
     "matterflow.api",
     "matterflow.cli.check",
@@ -52,6 +53,11 @@ def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(template):
     assert "Outputs" in done.stdout
     assert "engine.process" in imported
     assert not imported & NOT_NEEDED
+
+
+def test_a_run_from_python_imports_no_slow_library():
+    script = "import sys, matterflow; matterflow.load('sorting_plant').run(); print(*sys.modules)"
+    assert not {"networkx", "scipy", "sympy"} & set(python(script).stdout.split())
 
 
 def test_the_package_lists_its_names_before_any_is_used():
