@@ -210,7 +210,7 @@ def slips(name: FlowName) -> list[str]:
     return [word[:at] + word[at + 1 :] for word in words for at in range(len(word), 0, -1)]
 
 
-def applicable(candidates: list[Factor], unit: str) -> tuple[Factor, float]:
+def applicable(candidates: Sequence[Factor], unit: str) -> tuple[Factor, float]:
     """The factor that suits this unit, and the conversion to the factor's. Raises ValueError for the user."""
     suited = []
     refusal = ""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import field
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import product
+from typing import Any, TypeVar, TypeVarTuple
 
 from engine.expressions.formula import Formula
 from engine.frozen import frozen
@@ -16,6 +17,23 @@ from engine.impacts.factors import Factor, Factors, Method
 from engine.model.diagram import Address
 
 WORD = "impacts"  # starts the names of the scores in a test, and their quantities in an analysis
+
+T = TypeVar("T")
+Question = TypeVarTuple("Question")
+
+
+def remembered(function: Callable[[Section, *Question], T]) -> Callable[[Section, *Question], T]:
+    """Keeps the answers with the section, since each plan asks the same. A template's outlives edits."""
+
+    @wraps(function)
+    def answer(section: Section, *question: *Question) -> T:
+        key = (function, question)
+        if key not in section.answers:
+            section.answers[key] = function(section, *question)
+        found: T = section.answers[key]
+        return found
+
+    return answer
 
 
 @frozen
@@ -83,16 +101,14 @@ class Section:
     def method_of(self, category: str) -> Method | None:
         return self.method if category in self.method.categories else self.borrowed.get(category)
 
-    def find(self, category: str, flow: str, compartment: str) -> list[Factor]:
+    @remembered
+    def find(self, category: str, flow: str, compartment: str) -> Sequence[Factor]:
         """A factor that names the flow's origin wins over one that does not, wherever it stands."""
-        question = (category, flow, compartment)
-        if question not in self._found:
-            self._found[question] = first_found((self.factors, self.method.factors), *question)
-        return list(self._found[question])
+        return first_found((self.factors, self.method.factors), category, flow, compartment)
 
     @cached_property
-    def _found(self) -> dict[tuple[str, str, str], list[Factor]]:
-        """A template's section outlives edits, and is asked the same after each."""
+    def answers(self) -> dict[Hashable, Any]:
+        """Of the `remembered` functions."""
         return {}
 
     def counterpart(self, category: str, unit: str) -> tuple[str, float] | None:

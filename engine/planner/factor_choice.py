@@ -1,13 +1,13 @@
 """Whose factor scores an exchange: the outermost diagram's that has one, or else its template's own."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
 from engine.expressions.tree import Number
 from engine.impacts.background import Provider
 from engine.impacts.factors import Factor, Method
-from engine.impacts.section import Section, first_found
+from engine.impacts.section import Section, first_found, remembered
 from engine.model.diagram import Address
 from engine.program import Formula
 
@@ -24,7 +24,7 @@ class FactorLevel:
 
 @dataclass(frozen=True)
 class FactorChoice:
-    candidates: list[Factor]  # they may differ in their unit
+    candidates: Sequence[Factor]  # they may differ in their unit
     owner: Address  # the template node, or () for the diagram
     ratio: float
     method: Method | None  # None for a factor that was written in [impacts]
@@ -48,10 +48,11 @@ def templates_around(section: Section, node: Address) -> list[Address]:
     return [node[:depth] for depth in range(1, len(node) + 1) if node[:depth] in section.templates]
 
 
-def levels(section: Section, node: Address, category: str) -> Iterator[FactorLevel]:
+@remembered
+def levels(section: Section, node: Address, category: str) -> Sequence[FactorLevel]:
     """Outermost first. A template that does not have the category is passed over."""
     level = FactorLevel((), section, category, 1.0)
-    yield level
+    found = [level]
     for address in templates_around(section, node):
         inner = section.templates[address]
         unit = level.section.categories[level.category]
@@ -63,7 +64,8 @@ def levels(section: Section, node: Address, category: str) -> Iterator[FactorLev
         if counterpart:
             name, ratio = counterpart
             level = FactorLevel(address, inner, name, level.ratio * ratio)
-            yield level
+            found.append(level)
+    return found
 
 
 def is_cut_off(section: Section, node: Address, flow: str, compartment: str) -> bool:
@@ -81,10 +83,11 @@ def _is_zero(value: float | Formula) -> bool:
     return isinstance(value, Formula) and isinstance(value.tree, Number) and value.tree.value == 0
 
 
+@remembered
 def choose(
     section: Section, node: Address, category: str, flow: str, compartment: str
 ) -> FactorChoice | None:
-    around = list(levels(section, node, category))
+    around = levels(section, node, category)
     for level in around:
         if found := level.section.find(level.category, flow, compartment):
             is_own = isinstance(found[0].value, Formula)
