@@ -389,20 +389,20 @@ class ValueGraph:
         """The same operation on other arguments."""
         operation = value.operation
         assert operation is not None
-        if operation is op.TOTAL:
-            return self.total(arguments[0])
-        if operation is op.DOT:
-            return self.total(self.multiply(arguments[0], arguments[1]))
         if operation in _BUILDERS:
             return _BUILDERS[operation](self, *arguments)
-        if any(argument.inputs for argument in arguments):
-            rebuilt = self.apply(operation, *arguments, rows=value.rows)
-            if operation.name == "part":
-                rebuilt.bounds = value.bounds
-                rebuilt.wide = value.wide
-                rebuilt.is_truth = value.is_truth
-            return rebuilt
-        return self.folded(operation.compute(*[argument.constant for argument in arguments]))
+        if operation in _IS_NEEDLESS:
+            return self.repair(operation, arguments[0])
+        if operation.name in op.COMPARE:
+            return self.compare(operation.name, *arguments)
+        if operation.keeps_zero and not arguments[0].rows:
+            return self.no if operation.is_truth else self.zero
+        rebuilt = self.apply(operation, *arguments, rows=None if operation.keeps_zero else value.rows)
+        if operation.name == "part" and rebuilt.inputs:
+            rebuilt.bounds = value.bounds
+            rebuilt.wide = value.wide
+            rebuilt.is_truth = value.is_truth
+        return rebuilt
 
 
 def _are_opposite(a: Value, b: Value) -> bool:
@@ -425,4 +425,11 @@ _BUILDERS: dict[Operation, Callable[..., Value]] = {
     op.WHERE: ValueGraph.where,
     op.AND: ValueGraph.both,
     op.OR: ValueGraph.either,
+    op.NOT: ValueGraph.negation,
+    op.NUMBER: ValueGraph.numeric,
+    op.TOTAL: lambda graph, value, _: graph.total(value),
+    op.DOT: lambda graph, value, weights, _: graph.total(graph.multiply(value, weights)),
+    op.REPAIRED: lambda graph, before, after, mask, slack: graph.repaired(
+        before, after, mask, slack.bounds.low
+    ),
 }

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.kernel.budget import foresee, reserve, spend
-from engine.kernel.execution import Evaluation, Kernel, Subplan
+from engine.kernel.execution import Evaluation, Kernel, Subplan, in_order
 from engine.kernel.graph import Value, ValueGraph
 from engine.kernel.operations import NO, UNBOUNDED, Array, Operation
-from engine.kernel.series import Series
+from engine.kernel.series import FROM_PASSES, Series
 
 _OPERATIONS_PER_WORK = 10  # running an operation is that much cheaper than planning it
 _ROWS_PER_OPERATION = 500  # so many fractions double the time of an operation
@@ -47,7 +47,7 @@ class LoopOutcome(NamedTuple):
     """What a loop gives, in the order of what it was given."""
 
     carried: list[Value]  # as the last pass leaves them
-    faults: list[Fault]  # of each sample, only the first that occurs in any pass
+    faults: list[Fault]  # of each sample, the first in any pass; or if it is written out, those of each pass
     series: list[Value]
 
 
@@ -94,34 +94,35 @@ class LongLoop:
         faults = [Fault(parts[start], parts[start + 1 : end]) for start, end in pairwise(self._fault_starts)]
         return LoopOutcome(parts[: len(self._carried)], faults, parts[self._first_series :])
 
-    def with_constants(self, outcome: LoopOutcome, graph: ValueGraph) -> LoopOutcome:
-        """The outcome with all that no sample changes computed now, as it would be pass by pass."""
-        if self._count.inputs or not any(argument.inputs for argument in self._arguments):
-            return outcome
-        varying = self._varying_placeholders()
-        carried = [each for each in self._carried if not each.placeholder.inputs & varying]
-        collected = [each for each in self._collected if not any(value.inputs & varying for value in each)]
-        if not carried and not collected:
-            return outcome
-        constants = LongLoop(self._count, self._number, carried, [], collected, self._row_count).plan(graph)
-        final = dict(zip(carried, constants.carried, strict=True))
-        series = dict(zip(collected, constants.series, strict=True))
-        return LoopOutcome(
-            [final.get(each, value) for each, value in zip(self._carried, outcome.carried, strict=True)],
-            outcome.faults,
-            [series.get(each, value) for each, value in zip(self._collected, outcome.series, strict=True)],
-        )
+    @property
+    def is_constant(self) -> bool:
+        """Whether no sample changes any of it, so that it is run while planning."""
+        return not any(argument.inputs for argument in self._arguments)
 
-    def _varying_placeholders(self) -> int:
-        """A bit for each placeholder from outside the loop, and for each of its own that follows from one."""
-        varying = ~sum(each.placeholder.inputs for each in self._carried) & ~self._number.inputs
-        while True:
-            before = varying
-            for each in self._carried:
-                if each.first.inputs or each.following.inputs & varying:
-                    varying |= each.placeholder.inputs
-            if varying == before:
-                return varying
+    def written_out(self, graph: ValueGraph) -> LoopOutcome:
+        """A copy of the pass's operations for each pass, whose number must be known.
+
+        Each copy is simplified with its own counter, as a pass would be that was planned on its own.
+        """
+        assert self._count.constant is not None
+        placeholders = [each.placeholder for each in self._carried]
+        outputs = [*(each.following for each in self._carried), *_values_of(self._faults, self._collected)]
+        work = list(in_order(outputs, set(self._inputs).__contains__))
+        copies = dict(zip(self._inputs, self._inputs, strict=True))
+        state = [each.first for each in self._carried]
+        faults = []
+        kept: list[list[Value]] = [[] for _ in self._collected]
+        for number in range(int(self._count.constant.item())):
+            copies[self._number] = graph.number(number)
+            copies.update(zip(placeholders, state, strict=True))
+            for value in work:
+                copies[value] = graph.rebuild(value, [copies[argument] for argument in value.arguments])
+            state = [copies[each.following] for each in self._carried]
+            for cells, numbers in self._faults:
+                faults.append(Fault(copies[cells], [copies[value] for value in numbers]))
+            for passes, collected in zip(kept, self._collected, strict=True):
+                passes += [copies[value] for value in collected]
+        return LoopOutcome(state, faults, [graph.apply(FROM_PASSES, *passes) for passes in kept])
 
     def replay(self, arrays: Evaluation, needed: int) -> Callable[[int], Mapping[Value, Array]]:
         """A function that gives what any one pass found, for the first `needed` of the carried values."""

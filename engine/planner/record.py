@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from engine.planner.state import Instance
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # not frozen, which would triple the time to make one
 class Check:
-    """A fault that a sample may have, such as a division by zero.
+    """A fault that a sample may have, such as a division by zero. It is never changed.
 
     Attributes:
         test: The cells in which the fault may have occurred. It is cheap, and is computed in every run.
@@ -263,6 +263,10 @@ class Record:
         self.loops += inner.loops
         self.long_loops += inner.long_loops
         _extend_lists(self.kept, inner.kept)
+
+    def for_samples(self) -> Record:
+        """Without the ledger and the warnings, which only a plain run has."""
+        return replace(self, cautions=[], entered=[], emitted=[], degraded=[], unrouted=[], changes=[])
 
     def outwards(self) -> Iterator[Record]:
         record: Record | None = self

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,13 @@ def roll(schedule: Schedule, first: Stream, body: Body, first_record: Record) ->
         return None
 
     state = general.carried(sample.carried)
-    sums = PassSums(record, sample.taken, number, state, planning.streams)
+    sums = PassSums(
+        record if planning.request.plain else record.for_samples(),
+        sample.taken,
+        number,
+        state,
+        planning.streams,
+    )
     carried = [*state, *sums.carried]
     faults = [
         Fault(_confirmed(check, graph), [check.detail or graph.zero, *check.figures])
@@ -81,16 +88,14 @@ def roll(schedule: Schedule, first: Stream, body: Body, first_record: Record) ->
     ]
     collected = [Collected(one_pass.key, kept.value, sample.taken) for kept in sample.kept.values()]
     loop = LongLoop(schedule.count_between(), number, carried, faults, collected, graph.row_count)
-    outcome = loop.plan(graph)
-    if not schedule.is_long:
-        outcome = loop.with_constants(outcome, graph)
+    outcome = loop.plan(graph) if schedule.is_long or loop.is_constant else loop.written_out(graph)
 
     final = {each.placeholder: value for each, value in zip(carried, outcome.carried, strict=True)}
     replay = partial(loop.replay, needed=len(state))
     summed = sums.record(final, replay)
     # The loop has confirmed its faults. Only a check with a confirmation names fractions, so they keep one.
     every_row = np.ones((graph.row_count, 1), bool)
-    for check, fault in zip(record.checks, outcome.faults, strict=True):
+    for check, fault in zip(cycle(record.checks), outcome.faults):
         if fault.cells is not graph.no:
             confirm = (lambda _: every_row) if check.confirm else None
             detail, *figures = fault.numbers
@@ -132,5 +137,7 @@ def _confirmed(check: Check, graph: ValueGraph) -> Value:
             return NO
         return test & confirm(Evaluation(dict(zip(read, arrays, strict=True))))
 
-    operation = op.Operation("confirmed", compute, lambda *_: (0, 1), is_truth=True)
+    operation = op.Operation(
+        "confirmed", compute, lambda *_: (0, 1), is_truth=True, keeps_zero=True, only_reads=True
+    )
     return graph.apply(operation, check.test, *read)
