@@ -1,15 +1,19 @@
 """Lines of the form `name = expression`, and a solver's equations."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
 from engine.compiler.binding import bind
 from engine.compiler.names import check_name, substance_label
 from engine.compiler.scope import Local, Scope
+from engine.expressions.functions import KEYWORDS
 from engine.expressions.tokens import ExpressionError, tokenize
 from engine.expressions.tree import Bound, Call, Number, walk
 from engine.problems import Place, Span
 from engine.program import Formula, Let, Set
+
+_PLAIN_TARGET = re.compile(r" *(?P<name>[A-Za-z]\w*) *=")  # as most are, which need no tokens
 
 
 class _Target(NamedTuple):
@@ -47,6 +51,9 @@ def assignment(line: str, scope: Scope, place: Place) -> tuple[Let | Set | None,
 
 
 def _target(line: str) -> _Target:
+    plain = _PLAIN_TARGET.match(line)
+    if plain and plain["name"] not in KEYWORDS:
+        return _Target(plain["name"], plain.span("name"), has_this=False, end=plain.end())
     tokens = tokenize(line[: line.find("=") + 1])[:-1]
     has_this = [token.text for token in tokens[:2]] == ["this", "."]
     rest = tokens[2:] if has_this else tokens

@@ -234,7 +234,8 @@ class Library:
         return entries
 
     def _named(self, kind: EntryKind, name: str, earlier: bool) -> list[LibraryEntry]:
-        return [entry for entry in self._files(kind, earlier) if _key(entry.name) == _key(name)]
+        wanted = _key(name)
+        return [entry for entry in self._files(kind, earlier) if _key(entry.name) == wanted]
 
     def table_and_row(self, name: str) -> tuple[LibraryEntry, str]:
         """Where a material's name leads. The row is empty for a whole table."""
@@ -264,9 +265,9 @@ class Library:
 
 def home() -> Path:
     """The user's own folder, which need not exist yet."""
-    from platformdirs import user_data_path
+    from platformdirs import user_data_dir
 
-    return Path(os.environ.get("MATTERFLOW_HOME") or user_data_path("Matterflow", appauthor=False))
+    return Path(os.environ.get("MATTERFLOW_HOME") or user_data_dir("Matterflow", appauthor=False))
 
 
 def check_name(name: str) -> None:

@@ -38,6 +38,11 @@ def _atomic_weight(symbol: str) -> float:
 
 def composition(formula: str) -> dict[str, float]:
     """Atoms per molecule. Raises ValueError with a message for the user."""
+    return dict(_composition(formula))
+
+
+@lru_cache(maxsize=1024)
+def _composition(formula: str) -> dict[str, float]:
     plain = formula.translate(_PLAIN)
     if len(plain) > _LONGEST:
         raise _no_formula(formula)
@@ -51,7 +56,7 @@ def composition(formula: str) -> dict[str, float]:
             atoms[element] += times * count
     if not 0 < sum(atoms.values()) < 1e12:
         raise _no_formula(formula)
-    return dict(atoms)
+    return atoms
 
 
 def _compounds(plain: str, formula: str) -> list[str]:

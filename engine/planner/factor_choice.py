@@ -1,10 +1,10 @@
 """Whose factor scores an exchange: the outermost diagram's that has one, or else its template's own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
 from engine.expressions.tree import Number
+from engine.frozen import frozen
 from engine.impacts.background import Provider
 from engine.impacts.factors import Factor, Method
 from engine.impacts.section import Section, first_found, remembered
@@ -12,7 +12,7 @@ from engine.model.diagram import Address
 from engine.program import Formula
 
 
-@dataclass(frozen=True)
+@frozen
 class FactorLevel:
     """The diagram, or a template around an exchange, as far as one category goes."""
 
@@ -22,7 +22,7 @@ class FactorLevel:
     ratio: float  # from its unit to that of the outermost diagram
 
 
-@dataclass(frozen=True)
+@frozen
 class FactorChoice:
     candidates: Sequence[Factor]  # they may differ in their unit
     owner: Address  # the template node, or () for the diagram

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.expressions.formula import Formula
 from engine.expressions.tree import Tree
+from engine.frozen import frozen
 from engine.kernel.execution import Evaluation
 from engine.kernel.graph import Value
 from engine.kernel.operations import Array
@@ -70,7 +71,7 @@ class _NotingReads(Evaluation):
         return np.zeros((1, 1))
 
 
-@dataclass(frozen=True)
+@frozen
 class Booking:
     """An exchange that a node enters in the inventory. Its `amount` is zero outside the `active` samples."""
 
@@ -136,7 +137,7 @@ class RolledPasses(NamedTuple):
     replay: Replay
 
 
-@dataclass(frozen=True)
+@frozen
 class KeptSeries:
     """What an iteration keeps under one name.
 
@@ -157,7 +158,7 @@ class KeptSeries:
     most_passes: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Passes:
     """An "iteration" or a "feedback". Its `rolled` passes follow the first of those planned one by one."""
 
@@ -167,7 +168,7 @@ class Passes:
     rolled: RolledPasses | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Recycle:
     """A loop that was solved for its steady state.
 

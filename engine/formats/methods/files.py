@@ -63,6 +63,8 @@ def _chosen_method(methods: dict[str, Cells], wanted: str, name: str, file: str)
 
 
 def _with_factors(sheets: list[Sheet]) -> list[Sheet]:
+    if len(sheets) == 1:
+        return sheets
     return [sheet for sheet in sheets if header_row(sheet.rows) is not None] or sheets[:1]
 
 
