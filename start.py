@@ -13,6 +13,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 MAKER = ENVIRONMENT / "made-by"
 TOOLKIT = "dearpygui"
+COMPILER = "llvmlite"  # it only saves time, and is made for the same Pythons as the toolkit
 NETWORK_FAULTS = r"Retrying|ConnectionError|ReadTimeout|ProxyError|SSLError|[Ff]ailed to connect"
 
 
@@ -53,7 +54,7 @@ def install(extra: str) -> None:
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     toolkit = next(each for each in project["dependencies"] if each.startswith(TOOLKIT))
-    others = [each for each in project["dependencies"] if each != toolkit]
+    others = [each for each in project["dependencies"] if not each.startswith((TOOLKIT, COMPILER))]
     fault = pip("--editable", f".[{extra}]" if extra else ".")
     if unavailable(fault) == TOOLKIT and not extra:
         fault = pip(*others) or pip("--no-deps", "--editable", ".")

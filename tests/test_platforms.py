@@ -34,9 +34,12 @@ OFFLINE = f"WARNING: Retrying after connection broken by 'NewConnectionError(...
         ("3.12", "linux", "ppc64le", "#1 SMP", False),
     ],
 )
-def test_dear_pygui_is_required_only_where_it_has_a_wheel(python, system, machine, version, has_wheel):
+@pytest.mark.parametrize("library", ["dearpygui", "llvmlite"])
+def test_a_library_is_required_only_where_it_has_a_wheel(
+    library, python, system, machine, version, has_wheel
+):
     requirements = map(Requirement, SETTINGS["project"]["dependencies"])
-    marker = next(each.marker for each in requirements if each.name == "dearpygui")
+    marker = next(each.marker for each in requirements if each.name == library)
     names = ("python_version", "sys_platform", "platform_machine", "platform_version")
     assert marker.evaluate(dict(zip(names, (python, system, machine, version), strict=True))) == has_wheel
 
@@ -53,6 +56,7 @@ def test_start_installs_the_rest_where_dear_pygui_is_not_to_be_had(monkeypatch, 
     monkeypatch.setattr(start, "pip", pip)
     start.install("")
     assert "." in installed and any(word.startswith("numpy") for word in installed)
+    assert not any(word.startswith("llvmlite") for word in installed)  # pip would try to build it there
     assert "but the editor's window" in capsys.readouterr().err
 
 

@@ -108,7 +108,9 @@ class Sampler:
         self.batches = []
         for case in job.cases:
             ranges = {name: extent(distribution) for name, distribution in case.distributions.items()}
-            self.batches.append(job.process.batch(case.setup, ranges, job.flows, by_pass=job.by_pass))
+            batch = job.process.batch(case.setup, ranges, job.flows, by_pass=job.by_pass)
+            batch.total_samples = job.sampling.samples
+            self.batches.append(batch)
 
         self.rows: list[dict[Quantity, int]] = []
         self.differences: list[dict[Quantity, int]] = []

@@ -54,6 +54,7 @@ def run_points(
     row_of = {quantity: row for row, quantity in enumerate(batch.quantities)}
     rows = [row_of[quantity] for quantity in wanted]
     total = points.shape[1]
+    batch.total_samples = total
     check_size(total, len(names) + len(rows))
     values = np.empty((len(rows), total))
     fitting = MOST_CHUNK_NUMBERS // (len(row_of) + 1)

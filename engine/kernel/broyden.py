@@ -6,15 +6,18 @@ thousands of samples side by side.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
+from engine.kernel.compiled.program import Program
+from engine.kernel.compiled.tracing import Repetition
 from engine.kernel.convergence import CellSizes, RecycleMap, SearchResult, error_if_settled
 from engine.kernel.lanes import taken
 from engine.kernel.operations import Array
 
 _MOST_PASSES = 40
-_FEW_CELLS = 4
+FEW_CELLS = 4
 
 
 def broyden(loop: RecycleMap, x: Array, residual: Array, sizes: CellSizes) -> SearchResult:
@@ -42,12 +45,31 @@ def broyden(loop: RecycleMap, x: Array, residual: Array, sizes: CellSizes) -> Se
             sizes = sizes.in_lanes(keep)
             loop = loop.in_lanes(keep)
             inverse.keep(keep)
-        following = loop.stepped(x, step)
-        moved = following - x
-        x = following
-        residual = loop.following(x) - x
-        step = inverse.learn(moved, step, residual, np.abs(x) + sizes.typical)
+        x, residual, step = _advanced(loop, x, step, inverse, sizes)
     return found
+
+
+def traced_broyden(
+    program: Program, loop: RecycleMap, x: Array, residual: Array, sizes: CellSizes
+) -> SearchResult:
+    """Writes the same method into a program, for at most `FEW_CELLS` cells."""
+    inverse = _InverseJacobian(len(x))
+    repetition = Repetition(program, [x, residual, residual, inverse.matrix])
+    x, residual, step, inverse.matrix = repetition.state
+    error = error_if_settled(x, residual, step, sizes)
+    repetition.leave_when(error < np.inf, _MOST_PASSES)
+    repetition.repeat([*_advanced(loop, x, step, inverse, sizes), inverse.matrix])
+    return SearchResult(x, repetition.number, error)
+
+
+def _advanced(
+    loop: RecycleMap, x: Array, step: Array, inverse: "_InverseJacobian", sizes: CellSizes
+) -> tuple[Array, Array, Array]:
+    """The cells after the step, their residual and the next step."""
+    following = loop.stepped(x, step)
+    residual = loop.following(following) - following
+    next_step = inverse.learn(following - x, step, residual, np.abs(following) + sizes.typical)
+    return following, residual, next_step
 
 
 class _InverseJacobian:
@@ -57,7 +79,8 @@ class _InverseJacobian:
     """
 
     def __init__(self, cells: int) -> None:
-        self.matrix: Array = np.eye(cells)[:, :, None] if cells <= _FEW_CELLS else np.empty((0, 0, 1))
+        self.has_matrix = cells <= FEW_CELLS
+        self.matrix: Array = np.eye(cells)[:, :, None] if self.has_matrix else np.empty((0, 0, 1))
         self.terms: list[Sequence[Array]] = []
 
     def learn(self, moved: Array, last_step: Array, residual: Array, scale: Array) -> Array:
@@ -65,13 +88,13 @@ class _InverseJacobian:
         guess = self._times(residual)
         right = self._times(moved / np.square(scale), transposed=True)
         change = last_step - guess
-        divisor = np.einsum("ij,ij->j", right, change)
-        left = (moved - change) / (divisor + (divisor == 0))
-        if self.matrix.size:
+        divisor = _dot(right, change)
+        left = (moved - change) / np.where(divisor != 0, divisor, 1.0)
+        if self.has_matrix:
             self.matrix = self.matrix + left[:, None] * right
         else:
             self.terms.append((left, right))
-        step: Array = guess + left * np.einsum("ij,ij->j", right, residual)
+        step: Array = guess + left * _dot(right, residual)
         return step
 
     def keep(self, lanes: Array) -> None:
@@ -80,11 +103,16 @@ class _InverseJacobian:
             self.matrix = self.matrix.take(lanes, -1)
 
     def _times(self, vector: Array, transposed: bool = False) -> Array:
-        if self.matrix.size:
-            product: Array = np.einsum("jik,jk->ik" if transposed else "ijk,jk->ik", self.matrix, vector)
-            return product
+        if self.has_matrix:
+            return _dot(self.matrix if transposed else self.matrix.swapaxes(0, 1), vector[:, None])
         product = vector.copy()
         for term in self.terms:
             left, right = reversed(term) if transposed else term
-            product += left * np.einsum("ij,ij->j", right, vector)
+            product += left * _dot(right, vector)
         return product
+
+
+def _dot(a: Array, b: Array) -> Array:
+    """Along the first axis. A few products are added in their order, which the compiled method can follow."""
+    total: Array = reduce(np.add, a * b) if len(a) <= FEW_CELLS else np.einsum("ij,ij->j", a, b)
+    return total

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.kernel.graph import Value
 from engine.kernel.in_place import InPlace, Instruction, Schedule, scheduled
-from engine.kernel.operations import Array
+from engine.kernel.operations import Array, Operation
 
 Run = Callable[[Sequence[Array]], list[Array]]  # from the inputs of a kernel to its outputs
 
@@ -42,13 +42,20 @@ class Kernel:
     as soon as the last operation that reads its array has run.
 
     Attributes:
+        inputs, work, output_values: The values that it is given, that it computes in turn, and that it gives.
         outputs: The slot of each output.
         slots: The most arrays that are alive at once.
         has_solver: Whether an operation solves equations or a recycle by iteration.
         mixes_rows: Whether any fraction depends on another.
     """
 
-    def __init__(self, inputs: Sequence[Value], outputs: Sequence[Value]) -> None:
+    def __init__(
+        self,
+        inputs: Sequence[Value],
+        outputs: Sequence[Value],
+        computes: Mapping[Operation, Callable[..., Any]] = {},
+    ) -> None:
+        """`computes` has other ways to compute some operations."""
         slots = {value: slot for slot, value in enumerate(inputs)}
         work = list(in_order(outputs, slots.__contains__))
         last_use = {argument: value for value in work for argument in value.arguments}
@@ -70,9 +77,12 @@ class Kernel:
                 first, second, *others = (*arguments, -1) if len(arguments) == 1 else arguments
                 narrowed = value.operation.narrowed
                 compute = narrowed(parts[value]) if narrowed and value in parts else value.operation.compute
-                self._steps.append((compute, first, second, tuple(others), slots[value]))
-        self._work = [value for value in work if value.operation]
-        self._kept = kept
+                self._steps.append(
+                    (computes.get(value.operation, compute), first, second, tuple(others), slots[value])
+                )
+        self.work = [value for value in work if value.operation]
+        self.inputs = inputs
+        self.output_values = outputs
         self.outputs = [slots[value] for value in outputs]
         self.slots = 1 + len({result for _, _, _, _, result in self._steps})
         self.has_solver = any(value.operation and value.operation.name == "part" for value in work)
@@ -108,7 +118,7 @@ class Kernel:
 
     @cached_property
     def _schedule(self) -> Schedule:
-        return scheduled(self._work, self._kept, self._steps)
+        return scheduled(self.work, self.output_values, self._steps)
 
 
 def _parts_read(work: Iterable[Value]) -> dict[Value, set[int]]:

@@ -1,17 +1,23 @@
 """A non-linear recycle as one operation of a plan: lays its cells out as lanes, and has them solved."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from engine.kernel.broyden import FEW_CELLS
 from engine.kernel.budget import spend
+from engine.kernel.compiled.kernels import ORDERED_TOTALS, TracedKernel
+from engine.kernel.compiled.on_demand import OnDemand
+from engine.kernel.compiled.program import Program
+from engine.kernel.compiled.tracing import Traced, names_of, store
 from engine.kernel.convergence import RecycleMap, SearchResult
 from engine.kernel.execution import Kernel, Run
-from engine.kernel.lanes import cells_as_lanes, stacked
+from engine.kernel.lanes import cells_as_lanes, some_lanes, stacked
 from engine.kernel.operations import Array
-from engine.kernel.steady_search import search
+from engine.kernel.steady_search import search, traced_search
 
 _Pass = Callable[[Run, Array, Sequence[Array]], Array]
 
@@ -47,6 +53,8 @@ class FixedPoint:
         edges = np.cumsum([0, *sizes]).tolist()
         self.spans = list(pairwise(edges))
         self.lowest = np.repeat(lowest, sizes)[:, None]
+        self._work_of_pass = len(kernel) // 2 + 30
+        self._machine_code = OnDemand(kernel, self._trace)
 
     def __call__(self, *captured: Array) -> list[Array]:
         """Returns the unknowns, then for each sample the passes used and the error (infinite: no answer)."""
@@ -86,12 +94,50 @@ class FixedPoint:
         return following
 
     def solve(self, one_pass: _Pass, captured: Sequence[Array], count: int) -> SearchResult:
+        """By machine code where that pays, and with numpy in the lanes that it leaves unsolved."""
+        rows = 1 if self.by_row else self.row_count
+        if not (self._has_few_numbers() and self._machine_code.is_wanted(rows * count)):
+            return self._searched(self.kernel, one_pass, captured, count)
+        outputs = self._machine_code.run(captured, (1, count), rows)
+        if not outputs:
+            return self._searched(self._ordered_kernel, one_pass, captured, count)
+        *x, passes, error = outputs
+        found = SearchResult(np.vstack(x), passes[0], error[0])
+        spend(int(passes.max()) * self._work_of_pass)
+        left = found.unsolved()
+        if len(left):
+            found.passes[left] = 0
+            later = self._searched(self._ordered_kernel, one_pass, some_lanes(captured, left), len(left))
+            found.update(left, later)
+        return found
+
+    def _has_few_numbers(self) -> bool:
+        """Whether a lane's unknowns are single numbers, and few enough to be compiled."""
+        are_totals = all(covered is None for covered in self.rows)
+        return (self.by_row or are_totals) and len(self.rows) <= FEW_CELLS
+
+    @cached_property
+    def _ordered_kernel(self) -> Kernel:
+        """Gives the digits that machine code gives."""
+        return Kernel(self.kernel.inputs, self.kernel.output_values, ORDERED_TOTALS)
+
+    def _trace(self, program: Program) -> None:
+        traced_pass = TracedKernel(program, self.kernel, 0, self.row_count)
+
+        def one_pass(x: Array, _: Sequence[Array]) -> Any:
+            return Traced(program, [names_of(cell) for cell in traced_pass(list(x))])
+
+        store(program, traced_search(program, RecycleMap(one_pass, (), self.lowest)))
+
+    def _searched(
+        self, kernel: Kernel, one_pass: _Pass, captured: Sequence[Array], count: int
+    ) -> SearchResult:
         @lru_cache(1)
         def run_for(lanes: int) -> Run:
-            return self.kernel.in_place(lanes if self.by_row else lanes * self.row_count)
+            return kernel.in_place(lanes if self.by_row else lanes * self.row_count)
 
         def counted_pass(x: Array, captured: Sequence[Array]) -> Array:
-            spend(len(self.kernel) // 2 + 30)
+            spend(self._work_of_pass)
             return one_pass(run_for(x.shape[1]), x, captured)
 
         cells = len(self.lowest)

@@ -17,7 +17,7 @@ from engine.kernel.budget import spend
 from engine.kernel.execution import Kernel
 from engine.kernel.lanes import cells_as_lanes, solve_each, some_lanes, stacked, taken
 from engine.kernel.operations import FINITE, Array
-from engine.kernel.undamped import SOLVED, undamped
+from engine.kernel.undamped import SOLVED, Undamped, split_inputs
 
 Arrays = Sequence[Array]
 
@@ -45,6 +45,7 @@ class Newton:
     def __init__(self, kernel: Kernel, size: int) -> None:
         self.kernel = kernel
         self.size = size
+        self._full_steps = Undamped(kernel, size)
 
     def __call__(self, mask: Array, *arrays: Array) -> list[Array]:
         """Solves in the cells of the mask. Takes guesses, lower bounds, upper bounds and captured values.
@@ -70,21 +71,16 @@ class Newton:
             unsolved = answers[-1] != 0
         return answers
 
-    def _split(self, arrays: Arrays) -> tuple[Arrays, Arrays, Arrays, Arrays]:
-        """The guesses, the lower bounds, the upper bounds and the captured values."""
-        size = self.size
-        return arrays[:size], arrays[size : 2 * size], arrays[2 * size : 3 * size], arrays[3 * size :]
-
     def _undamped(self, arrays: Arrays, shape: tuple[int, ...]) -> list[Array]:
         """The last array is 1 where full Newton steps did not settle."""
         has_jacobian = len(self.kernel.outputs) > 2 * self.size
         if not has_jacobian:
             return [*np.zeros((self.size, *shape)), np.ones(shape)]
-        return undamped(self.kernel, *self._split(arrays), shape)
+        return self._full_steps(arrays, shape)
 
     def _multistart(self, arrays: Arrays, shape: tuple[int, ...]) -> list[Array]:
         """Damped Newton from the guess, and then from other starts in the lanes where that finds no root."""
-        guesses, lows, highs, captured = self._split(arrays)
+        guesses, lows, highs, captured = split_inputs(arrays, self.size)
         _, count = shape
         low = stacked(lows, count)
         high = stacked(highs, count)

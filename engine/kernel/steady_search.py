@@ -5,9 +5,12 @@ plain substitution: the plant simply runs, pass after pass, in rounds of growing
 the two fast methods try again from where it has got to. So a loop that substitution would settle is solved.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from engine.kernel.broyden import broyden
+from engine.kernel.broyden import broyden, traced_broyden
+from engine.kernel.compiled.program import Program
 from engine.kernel.convergence import CellSizes, RecycleMap, SearchResult, error_if_settled, sizes_from
 from engine.kernel.lanes import taken
 from engine.kernel.operations import Array
@@ -25,16 +28,33 @@ _OVERFLOW = 1e100
 
 def search(loop: RecycleMap, count: int, lanes_at_once: int, patient: bool) -> SearchResult:
     """Substitution is tried only if `patient`. `lanes_at_once` limits the Jacobians held in memory."""
-    # Two plain passes start from an empty plant, as the real one does, and give each cell its size.
-    empty = np.repeat(np.maximum(loop.lowest, 0.0), count, 1)
-    first = loop.following(empty)
-    second = loop.following(first)
-    peak = np.fmax(np.abs(first), np.abs(second))
+    first, second, peak = _started_up(loop, count)
     found = _accelerated(loop, first, second, sizes_from(peak), lanes_at_once, _FIRST_STEPS)
     left = found.unsolved()
     if patient and len(left):
         found.update(left, _substituted(loop.in_lanes(left), second[:, left], peak[:, left], lanes_at_once))
     return SearchResult(np.where(np.isinf(found.error), 0.0, found.x), found.passes + 1, found.error)
+
+
+def traced_search(program: Program, loop: RecycleMap) -> SearchResult:
+    """Writes the start of `search` into a program. A lane that needs the rest of it is left unsolved."""
+    first, second, peak = _started_up(loop, 1)
+    sizes = sizes_from(peak)
+    found = traced_broyden(program, loop, first, second - first, sizes)
+    error = np.where(_has_grown(found.x, sizes), np.inf, found.error).max(0)
+    return SearchResult(found.x, found.passes + 1, error)
+
+
+def _started_up(loop: RecycleMap, count: int) -> tuple[Array, Array, Array]:
+    """The cells after one and after two passes from an empty plant, and the most that each has held."""
+    empty = np.repeat(np.maximum(loop.lowest, 0.0), count, 1)
+    first = loop.following(empty)
+    second = loop.following(first)
+    return first, second, np.fmax(np.abs(first), np.abs(second))
+
+
+def _has_grown(x: Array, sizes: CellSizes) -> Array:
+    return np.abs(x) >= _SUSPECT_GROWTH * sizes.typical
 
 
 def _accelerated(
@@ -57,7 +77,7 @@ def _reject_runaways(loop: RecycleMap, found: SearchResult, sizes: CellSizes, la
 
     So does one that began as a trace and has truly settled. Only that one comes back when it is disturbed.
     """
-    has_grown = np.abs(found.x) >= _SUSPECT_GROWTH * sizes.typical
+    has_grown = _has_grown(found.x, sizes)
     suspects = np.flatnonzero(has_grown.any(0) & np.isfinite(found.error))
     for start in range(0, len(suspects), lanes_at_once):
         lanes = suspects[start : start + lanes_at_once]
@@ -80,30 +100,47 @@ def _substituted(loop: RecycleMap, x: Array, peak: Array, lanes_at_once: int) ->
         passes = rounds.pop(0) if rounds else _LONG_ROUND
         x, early_change = _run_plant(loop, x, peak, passes // 2)
         x, late_change = _run_plant(loop, x, peak, passes // 2)
-        sizes = sizes_from(peak)
         following = loop.following(x)
+        sizes = sizes_from(peak)
         # Beside the peak of a runaway, any residual would be negligible.
         strict_sizes = CellSizes(sizes.typical, np.fmin(sizes.negligible, negligible))
         later = _accelerated(loop, x, following, strict_sizes, lanes_at_once, _LATER_STEPS)
 
-        scale = np.abs(x) + np.fmin(sizes.negligible, 1e-6 * np.abs(x).max(0) + negligible)
-        early = (early_change / scale).max(0)
-        late = (late_change / scale).max(0)
-        is_settling = late < 0.9 * early
-        # Where the fast methods fail again, substitution's own answer stands if only rounding moves it.
-        error = error_if_settled(x, following - x, np.full(x.shape, np.inf), strict_sizes)
-        error = np.where(~is_settling & (late <= _ROUNDING_NOISE), late, error)
-        stands = np.isinf(later.error) & np.isfinite(error)
+        floor = np.fmin(sizes.negligible, 1e-6 * np.abs(x).max(0) + negligible)
+        verdict = _judged(x, following, early_change, late_change, floor, strict_sizes)
+        # Where the fast methods fail again, substitution's own answer stands if it has one.
+        stands = np.isinf(later.error) & np.isfinite(verdict.error)
         later.x[:, stands] = x[:, stands]
-        later.error[stands] = error[stands]
+        later.error[stands] = verdict.error[stands]
         found.update(lanes, later)
         found.passes[lanes] += passes
 
-        has_hope = (peak < _OVERFLOW).all(0) & (is_settling | bool(rounds)) & np.isfinite(late)
+        has_hope = (peak < _OVERFLOW).all(0) & (verdict.is_settling | bool(rounds)) & verdict.is_finite
         keep = np.flatnonzero(np.isinf(later.error) & has_hope)
         x, peak, negligible, lanes = taken(keep, x, peak, negligible, lanes)
         loop = loop.in_lanes(keep)
     return found
+
+
+class _Verdict(NamedTuple):
+    """How a round of substitution went in each lane."""
+
+    error: Array  # infinite unless the lane has settled, or only rounding moves it
+    is_settling: Array  # it moved less in the second half of the round than in the first
+    is_finite: Array
+
+
+def _judged(
+    x: Array, following: Array, early_change: Array, late_change: Array, floor: Array, sizes: CellSizes
+) -> _Verdict:
+    """The changes are those of the round's two halves. That of a nearly empty cell is set against `floor`."""
+    scale = np.abs(x) + floor
+    early = (early_change / scale).max(0)
+    late = (late_change / scale).max(0)
+    is_settling = late < 0.9 * early
+    is_noise = ~is_settling & (late <= _ROUNDING_NOISE)
+    error = error_if_settled(x, following - x, np.full(x.shape, np.inf), sizes)
+    return _Verdict(np.where(is_noise, late, error), is_settling, np.isfinite(late))
 
 
 def _run_plant(loop: RecycleMap, x: Array, peak: Array, passes: int) -> tuple[Array, Array]:

@@ -6,7 +6,6 @@ from engine.expressions.tree import Bound, Call, children, walk
 from engine.kernel import operations as op
 from engine.kernel.execution import Subplan
 from engine.kernel.graph import Value
-from engine.kernel.newton import Newton
 from engine.planner.expression_walk import PlannedExpression
 from engine.planner.expressions import ExpressionPlanner
 from engine.planner.gaps import NOTHING
@@ -16,6 +15,10 @@ from engine.program import Formula, Solve, Unknown
 
 def solve(step: Solve, place: Place, reader: ExpressionPlanner) -> None:
     """Leaves the unknowns among the reader's locals."""
+    from engine.kernel.newton import (
+        Newton,
+    )  # with its compiler it is slow to import, and few diagrams need it
+
     graph = reader.graph
     names = [unknown.name for unknown in step.unknowns]
     guesses, lows, highs = zip(*(_start(unknown, reader) for unknown in step.unknowns), strict=True)

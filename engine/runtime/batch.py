@@ -12,6 +12,7 @@ import numpy as np
 from engine import limits
 from engine.impacts.section import WORD
 from engine.kernel.budget import Budget, working
+from engine.kernel.compiled.repeats import repeated
 from engine.kernel.execution import Evaluation, Kernel
 from engine.kernel.graph import Value
 from engine.kernel.operations import NO, Array, Bounds
@@ -57,7 +58,8 @@ class Batch:
     """A plan for many samples of some variables, each of which stays within its range.
 
     `names` are the variables, in the order of the rows of the draws. `quantities` name the rows of the
-    results. Samples go through `width` at a time, in chunks that fit the processor's cache.
+    results. Samples go through `width` at a time, in chunks that fit the processor's cache. Whoever knows
+    how many there will be in all sets `total_samples`, since solvers are compiled for a large number.
 
     With `by_pass`, `kept` has the values that iterations keep, as the nominal values give them. Each of their
     passes is then a quantity too, which is zero in a sample that does not take it.
@@ -82,6 +84,7 @@ class Batch:
         if problems := variables.missing_materials(request):
             raise MatterflowError(*problems)
         self.names = tuple(ranges)
+        self.total_samples = 0
         self._variables = variables
         self._memory = memory
         self._flows = flows
@@ -139,10 +142,11 @@ class Batch:
         """Plans again, with more effort, for as long as a sample needs more passes than the plan has."""
         effort = self._effort
         inputs = list(np.array(draws, float)[:, None])
+        chunks = self.total_samples / draws.shape[1]
         with within_limits():
             while True:
                 compiled = self._kernel(effort)
-                with working(Budget(cancelled, 20 * self._work_limit)):
+                with working(Budget(cancelled, 20 * self._work_limit)), repeated(chunks):
                     faults, sites = compiled.run(inputs, draws.shape[1], out)
                 if not sites:
                     return _Outcome(faults, effort)

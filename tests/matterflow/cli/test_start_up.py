@@ -29,6 +29,7 @@ NOT_NEEDED = {
     "engine.export.brightway",
     "engine.formats.sheets.workbook",
     "importlib.metadata",
+    "llvmlite",
     "matterflow.api",
     "matterflow.cli.check",
     "networkx",
