@@ -13,6 +13,7 @@ from engine.kernel.in_place import InPlace, Instruction, Schedule, scheduled
 from engine.kernel.operations import Array, Operation
 
 Run = Callable[[Sequence[Array]], list[Array]]  # from the inputs of a kernel to its outputs
+_Computes = Mapping[Operation, Callable[..., Any]]
 
 _MANY_CELLS = 4096  # in smaller arrays, choosing where to write costs more than it saves
 
@@ -23,16 +24,19 @@ def in_order(values: Iterable[Value], is_given: Callable[[Value], bool]) -> Iter
     The search is depth first, so that an array is used soon after it is made and can then be freed.
     """
     seen: set[Value] = set()
-    for root in values:
-        pending = [(root, False)]
-        while pending:
-            value, is_ready = pending.pop()
-            if is_ready:
-                yield value
-            elif value not in seen and not is_given(value):
+    path: list[Value] = []
+    unvisited = [iter(values)]  # the roots, and then the arguments of each value on the path
+    while unvisited:
+        for value in unvisited[-1]:
+            if value not in seen and not is_given(value):
                 seen.add(value)
-                pending.append((value, True))
-                pending += [(argument, False) for argument in reversed(value.arguments)]
+                path.append(value)
+                unvisited.append(iter(value.arguments))
+                break
+        else:
+            unvisited.pop()
+            if path:
+                yield path.pop()
 
 
 class Kernel:
@@ -53,40 +57,55 @@ class Kernel:
         self,
         inputs: Sequence[Value],
         outputs: Sequence[Value],
-        computes: Mapping[Operation, Callable[..., Any]] = {},
+        computes: _Computes | None = None,
     ) -> None:
         """`computes` has other ways to compute some operations."""
         slots = {value: slot for slot, value in enumerate(inputs)}
-        work = list(in_order(outputs, slots.__contains__))
-        last_use = {argument: value for value in work for argument in value.arguments}
-        kept = set(outputs)
-        parts = _parts_read(work)
+        needed = list(in_order(outputs, slots.__contains__))
+        self.inputs = inputs
+        self.work = [value for value in needed if value.operation]
+        self.output_values = outputs
         self._start: list[Any] = [None] * len(inputs)
-        self._steps: list[Instruction] = []
-        free: list[int] = []
-        for value in work:
-            arguments = [slots[argument] for argument in value.arguments]
-            # A dead array's slot is taken next, which frees it while it is still in the cache.
-            free += {slots[a] for a in value.arguments if last_use[a] is value and a not in kept}
-            if free and value.operation:
-                slots[value] = free.pop()
-            else:
+        for value in needed:
+            if not value.operation:
                 slots[value] = len(self._start)
                 self._start.append(value.constant)
-            if value.operation:
-                first, second, *others = (*arguments, -1) if len(arguments) == 1 else arguments
-                narrowed = value.operation.narrowed
-                compute = narrowed(parts[value]) if narrowed and value in parts else value.operation.compute
-                self._steps.append(
-                    (computes.get(value.operation, compute), first, second, tuple(others), slots[value])
-                )
-        self.work = [value for value in work if value.operation]
-        self.inputs = inputs
-        self.output_values = outputs
+        parts = _parts_read(self.work)
+        self._steps = self._instructions(slots, parts, computes or {})
         self.outputs = [slots[value] for value in outputs]
         self.slots = 1 + len({result for _, _, _, _, result in self._steps})
-        self.has_solver = any(value.operation and value.operation.name == "part" for value in work)
-        self.mixes_rows = any(value.operation and value.operation.mixes_rows for value in work)
+        self.has_solver = bool(parts)
+        self.mixes_rows = any(value.operation and value.operation.mixes_rows for value in self.work)
+
+    def _instructions(
+        self, slots: dict[Value, int], parts: Mapping[Value, set[int]], computes: _Computes
+    ) -> list[Instruction]:
+        """Gives each result its place in `slots`."""
+        last_use = {argument: value for value in self.work for argument in value.arguments}
+        for value in self.output_values:
+            last_use.pop(value, None)
+        instructions: list[Instruction] = []
+        free: list[int] = []
+        for value in self.work:
+            operation = value.operation
+            assert operation is not None
+            read = []
+            for argument in value.arguments:
+                read.append(slots[argument])
+                # A dead array's slot is taken next, which frees it while it is still in the cache.
+                if last_use.get(argument) is value:
+                    free.append(slots[argument])
+                    del last_use[argument]
+            if not free:
+                free.append(len(self._start))
+                self._start.append(None)
+            result = slots[value] = free.pop()
+            compute = computes.get(operation, operation.compute)
+            if operation.narrowed and value in parts:
+                compute = operation.narrowed(parts[value])
+            second = read[1] if len(read) > 1 else -1
+            instructions.append((compute, read[0], second, tuple(read[2:]), result))
+        return instructions
 
     def __len__(self) -> int:
         return len(self._steps)

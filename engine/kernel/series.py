@@ -35,6 +35,8 @@ class Series:
         )
         samples = rows.shape[1]
         reserve(len(distinct) * samples)
+        if all_keys.size == len(distinct) == len(keys):  # each pass has a row of its own, as is usual
+            return cls(distinct, np.where(is_taken, all_values, np.nan)[np.argsort(all_keys[:, 0])])
         table = np.full((len(distinct), samples), np.nan)
         columns = np.broadcast_to(np.arange(samples), rows.shape)
         table[rows[is_taken], columns[is_taken]] = all_values[is_taken]
@@ -45,14 +47,17 @@ class Series:
         keys = np.union1d(self.keys, other.keys)
         own = self.at(keys[:, None])
         others = other.at(keys[:, None])
-        return Series(keys, np.where(np.isnan(own), others, own + np.nan_to_num(others)))
+        return Series(keys, np.where(np.isnan(own), others, np.where(np.isnan(others), own, own + others)))
 
     def at(self, keys: Array) -> Array:
         """The value in the pass with each key, or NaN where there is no such pass."""
         if not len(self.keys):
             return np.full(keys.shape, np.nan)
         rows = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        found = self.values[rows, np.arange(self.values.shape[1])]
+        if keys.shape[1] == 1:  # whole rows are much quicker to pick than cells
+            found = self.values[rows[:, 0]]
+        else:
+            found = self.values[rows, np.arange(self.values.shape[1])]
         return np.where(self.keys[rows] == keys, found, np.nan)
 
     def count(self) -> Array:

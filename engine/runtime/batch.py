@@ -12,7 +12,7 @@ import numpy as np
 from engine import limits
 from engine.impacts.section import WORD
 from engine.kernel.budget import Budget, working
-from engine.kernel.compiled.repeats import repeated
+from engine.kernel.compiled.repeats import REPEATS, repeated
 from engine.kernel.execution import Evaluation, Kernel
 from engine.kernel.graph import Value
 from engine.kernel.operations import NO, Array, Bounds
@@ -38,6 +38,7 @@ __all__ = ["Batch", "Variable"]
 Quantity = tuple[str, ...]  # such as ("results", "yield") or ("outputs", "gas", "CH4")
 _CHUNK_CELLS = 12_288  # of one array: some dozens of them fit the processor's cache
 _SERIES_CELLS = 10_000_000  # of all that the iterations of one chunk keep
+_MANY_CHUNKS = 16  # for fewer, choosing where to write each result costs more than it saves
 _WIDEST = 8192  # samples in one chunk
 
 
@@ -210,6 +211,7 @@ class _BatchKernel:
         wanted += [product.share for product in products]
         wanted += [self.kept[name].series for name in passes]
         self.kernel = Kernel(list(planning.inputs.values()), wanted)
+        self._runs = 0
         self._run_for = lru_cache(1)(self.kernel.in_place)
         # A solver has many small steps, whose overhead outweighs the cache.
         cells = min(_CHUNK_CELLS * (6 if self.kernel.has_solver else 1), limits.CELLS // self.kernel.slots)
@@ -256,7 +258,11 @@ class _BatchKernel:
     def run(
         self, inputs: list[Array], count: int, out: Array | None
     ) -> tuple[dict[int, Problem], set[Hashable]]:
-        arrays = self._run_for(count * self.plan.planning.graph.row_count)(inputs)
+        self._runs += 1
+        if max(self._runs, REPEATS.get()) < _MANY_CHUNKS:
+            arrays = self.kernel.run(inputs)
+        else:
+            arrays = self._run_for(count * self.plan.planning.graph.row_count)(inputs)
         checked = len(self.checks)
         if out is not None:
             for row, array in zip(self.rows, arrays[checked:], strict=False):
