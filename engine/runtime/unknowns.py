@@ -172,7 +172,7 @@ def _incomplete_warning(run: Run) -> Iterator[Problem]:
         **{exchange.flow: exchange.incomplete for exchange in run.inventory if exchange.incomplete},
     }
     if run.functional_unit and run.functional_unit.incomplete:
-        figures = {f"all per {run.functional_unit.unit}": run.functional_unit.incomplete, **figures}
+        figures = {f"everything per {run.functional_unit.unit}": run.functional_unit.incomplete, **figures}
     if figures:
         lacking = sorted({name for names in figures.values() for name in names})
         message = (

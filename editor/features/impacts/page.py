@@ -98,15 +98,15 @@ def _numbers(
         copying = [
             ButtonAction("trace", "Trace", partial(ask_about, document, ScoreFigure(category)), QUESTION)
         ]
+    # The score has a row of its own, since beside the views it would lose its unit on a small screen.
+    score = toolbar(document, title, *copying, set_up)
     if not has_several:
-        return [toolbar(document, title, *copying, *buttons, set_up), *body]
+        return [score, Row(tuple(buttons)), *body]
 
     def choose_category(name: str) -> None:
         document.view_state.impact_category = name
 
-    # The categories' names are long, so they and the score get a row of their own.
     picker = Choice("category", tuple(run.impacts), category, choose_category)
-    score = toolbar(document, title, *copying, set_up)
     return [Row((picker, *score.parts), (0, *score.widths)), Row(tuple(buttons)), *body]
 
 
