@@ -10,8 +10,8 @@ from operator_library.common import DEG, ITERATE, MATERIAL_NAME, ONLY, Example, 
 
 FAMILY = Family(
     "Generators",
-    light_colour=0x4C9A2A,
-    dark_colour=0x82C95E,
+    light_colour=0x948400,
+    dark_colour=0xE0D44E,
     badge="0,-1.12 1.08,-0.4 1.08,1 -1.08,1 -1.08,-0.4",
 )
 

@@ -6,7 +6,7 @@ FAMILY = Family(
     "Unit operations",
     light_colour=0x4D8A1F,
     dark_colour=0x8FCB5B,
-    badge="0,-1.2 1.15,-0.4 1,1 -1,1 -1.15,-0.4",
+    badge="-1.08,-1.05 1.08,-1.05 1.08,0.4 0.3,1.2 -0.3,1.2 -1.08,0.4",
 )
 
 
