@@ -76,6 +76,20 @@ def test_double_clicks_are_told_by_when_and_where_they_came_and_not_by_frames():
     assert doubles((0, (0, 0)), (0.2, (30, 0))) == 0
 
 
+def test_a_double_click_survives_one_slow_frame_between_its_clicks():
+    def doubles(frames):
+        window = SlowWindow()
+        window.click(0)
+        for _ in range(frames):
+            window.inputs.feed(window.takes_text)
+        window.click(0.7)
+        window.run()
+        return window.doubles
+
+    assert doubles(frames=1) == 1
+    assert doubles(frames=4) == 0
+
+
 def test_a_key_that_repeats_outside_a_field_does_not_hold_up_the_pointer():
     window = SlowWindow()
     window.put("letter", " ")

@@ -108,20 +108,24 @@ class Window:
         """Waits until the widget shows and stands still."""
         if not isinstance(target, str | int):
             return target
+        return self._when_still(queries.centre, target)
+
+    def _when_still(self, function, *arguments):
+        """The function's answer, once two frames in a row agree on it."""
         before, deadline = None, time.monotonic() + TIMEOUT
-        while (point := self.wait(queries.centre, target)) != before:
-            assert time.monotonic() < deadline, f"Never still: {target}"
+        while (point := self.wait(function, *arguments)) != before:
+            assert time.monotonic() < deadline, f"Never still: {arguments}"
             before = point
         return point
 
     def node(self, *address):
-        return self.ask(queries.middle_of, _location(address))
+        return self._when_still(queries.middle_of, _location(address))
 
     def port(self, name, side="out", port=None):
-        return self.ask(queries.port_of, _location([name]), side, port)
+        return self._when_still(queries.port_of, _location([name]), side, port)
 
     def flow(self, index):
-        return self.ask(queries.middle_of, ("flows", index))
+        return self._when_still(queries.middle_of, ("flows", index))
 
     def canvas(self, across, down):
         """A point of the canvas, in shares of its width and height."""
@@ -153,8 +157,12 @@ class Window:
 
     def _aim(self, target):
         """Two clicks in a row on one spot must not make a double click, however quick the machine is."""
-        self.move(target)
+        point = self.locate(target)
+        self.move(point)
         self.ask(queries.forget_last_click)
+        # Work in the background may have ended meanwhile, and moved the widget.
+        if isinstance(target, str | int) and self.ask(queries.centre, target) != point:
+            self._aim(target)
 
     def drag(self, start, end, button="left", release=True):
         (left, top), (right, bottom) = self.locate(start), self.locate(end)

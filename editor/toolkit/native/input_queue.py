@@ -28,6 +28,7 @@ class Event:
     down: bool = True
     at: tuple[float, float] = (0, 0)  # of a move
     time: float = field(default_factory=time.monotonic)
+    frame: int = 0  # in which it arrived
 
 
 class Inputs:
@@ -37,6 +38,7 @@ class Inputs:
         self.quiet = _FOCUS_FRAMES  # frames since any event
         self._queue: deque[Event] = deque()
         self._frames_since_action = _FOCUS_FRAMES  # since an event that may have opened a field
+        self._frame = 0
         self._pointer = (0.0, 0.0)
         self._click: Event | None = None
         self._held_keys: set[int] = set()
@@ -46,10 +48,11 @@ class Inputs:
         return bool(self._queue)
 
     def put(self, event: Event) -> None:
-        self._queue.append(event)
+        self._queue.append(replace(event, frame=self._frame))
 
     def feed(self, takes_text: Callable[[], bool]) -> None:
         """Delivers what belongs in the next frame."""
+        self._frame += 1
         self.quiet += 1
         self._frames_since_action += 1
         self.doubled = False
@@ -103,7 +106,7 @@ class Inputs:
             # Timed as they came, since ImGui's own count by frames misses double clicks in a slow window.
             last = self._click
             self._click = replace(event, at=self._pointer)
-            if last and last.code == event.code and event.time - last.time < _DOUBLE_CLICK_SECONDS:
+            if last and last.code == event.code and _follows_quickly(last, event):
                 self.doubled = math.dist(last.at, self._pointer) < _DOUBLE_CLICK_PIXELS
                 if self.doubled:
                     self._click = None  # a third click starts afresh
@@ -125,6 +128,11 @@ class Inputs:
                 return
         if self._next_is("text"):
             self._queue.popleft()  # a shortcut such as Shift+A must not type in the field that it opens
+
+
+def _follows_quickly(first: Event, second: Event) -> bool:
+    """An event gets its time when the window reads it, which a slow frame in between delays."""
+    return second.time - first.time < _DOUBLE_CLICK_SECONDS or second.frame - first.frame == 1
 
 
 INPUTS = Inputs()
