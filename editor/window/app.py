@@ -23,7 +23,7 @@ from editor.toolkit.native.input_queue import INPUTS
 from editor.toolkit.native.keys import Keys, native_field
 from editor.toolkit.services import Button, Dialog, View
 from editor.toolkit.widgets.keyboard import KEYBOARD
-from editor.window import commands, loop
+from editor.window import commands, full_collections, loop
 from editor.window.dialogs import MESSAGE_WIDTH, Dialogs, OpenDialog
 from editor.window.file_commands import UNSAVED_CHANGES, FileCommands
 from editor.window.file_dialogs import FileDialogs
@@ -196,7 +196,10 @@ class Editor:
                 self.frame()
                 if self._pace.has_paused():
                     self.guard.call(self._load_missing_letters, each_frame=True)
-                self._pace.rest(busy=self.document.busy or bool(self.jobs.running))
+                is_busy = self.document.busy or bool(self.jobs.running)
+                if not is_busy and self._pace.is_left_alone():
+                    full_collections.catch_up()
+                self._pace.rest(busy=is_busy)
         finally:
             self.jobs.cancel()
             self.settings.store()
@@ -207,6 +210,7 @@ class Editor:
 
     def start(self, file: str | None) -> None:
         sys.setswitchinterval(0.001)  # a frame waits this long for a background run at each call into C
+        full_collections.put_off()
         self._pace.listen()
         INPUTS.listening = system_events.divert(INPUTS.put)
         DESKTOP.on_files_dropped(self._dropped_files.put)

@@ -18,6 +18,7 @@ _SLOW_WAIT = 0.1
 _IDLE_WAIT = 2.0
 _POLLING_WAIT = 0.08  # on a desktop where no event can end the wait
 _LONGEST_WITHOUT_PAUSE = 2.0
+_LEFT_ALONE_AFTER = 5.0
 
 _FRAMES_AFTER_WAKING = 4
 
@@ -105,6 +106,10 @@ class Pace:
             self._paused_after = woken_at
             return True
         return False
+
+    def is_left_alone(self) -> bool:
+        """Whether nothing has happened for so long that a stall would hardly be noticed."""
+        return time.monotonic() - self._woken_at > _LEFT_ALONE_AFTER
 
     def rest(self, busy: bool) -> None:
         """Waits until the next frame is due. `busy` says that background work is under way."""

@@ -49,6 +49,7 @@ class AnalysisJob(Job, Generic[T]):
     def __init__(self, title: str, inputs: AnalysisInputs, work: Work[T], process: Process) -> None:
         super().__init__(title, share=0.0)
         self.inputs = inputs
+        self.graph = process.diagram.graph
         self.in_status_bar = False
         monitor = Monitor(self.progress, self.cancelled)
         self.future: Future[T] = background.start(self, lambda _: work(process, Setup(), monitor))
@@ -168,7 +169,7 @@ class Study:
         return Answer(value, problems, outdated, self.running.get(title), cancelled)
 
     def poll(self) -> None:
-        """Takes in what has ended, and stops long work that an edit has made pointless."""
+        """Takes in what has ended, and stops work that an edit has made pointless."""
         for job in list(self.running.values()):
             if job.cancelled():
                 self._forget(job)
@@ -176,9 +177,15 @@ class Study:
             elif job.ended.is_set():
                 self._forget(job)
                 self._take_ended(job)
-            elif job.long and job.inputs.edition != self.document.edition:
+            elif self._is_pointless(job):
                 self._forget(job)
                 job.cancel()
+
+    def _is_pointless(self, job: AnalysisJob[Any]) -> bool:
+        """Brief work may finish if only values have changed since it began, and no node or flow."""
+        if job.inputs.edition == self.document.edition:
+            return False
+        return job.long or job.graph is not self.document.diagram.graph
 
     def _forget(self, job: AnalysisJob[Any]) -> None:
         del self.running[job.title]

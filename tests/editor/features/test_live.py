@@ -61,15 +61,28 @@ def test_the_spreads_follow_edits_and_outdated_ones_go(document):
     assert warnings == ["Some samples failed, and the ± leave them out: see the Analysis tab."]
 
 
+def endless(process, setup, monitor):
+    while not monitor.cancelled():
+        threading.Event().wait(0.001)
+    raise Cancelled
+
+
+def test_brief_work_outlives_a_new_value_but_not_a_changed_flow(document, monkeypatch):
+    monkeypatch.setattr(study, "BRIEF", math.inf)
+    analyses = study_of(document)
+    document.poll(patience=30)
+    job = analyses.ask("Endless", None, endless).task
+    edit(document, ("parameters", "kept", "value"), 10)
+    analyses.poll()
+    assert not job.cancelled()
+    edit(document, ("flows", 2, "amount"), "kept / 4")
+    analyses.poll()
+    assert job.ended.wait(30)
+
+
 def test_long_work_is_stopped_by_an_edit_and_stays_stopped_if_cancelled(document, monkeypatch):
     monkeypatch.setattr(study, "BRIEF", -1)
     analyses = study_of(document)
-
-    def endless(process, setup, monitor):
-        while not monitor.cancelled():
-            threading.Event().wait(0.001)
-        raise Cancelled
-
     document.poll(patience=30)
     first = analyses.ask("Endless", None, endless).task
     edit(document, ("parameters", "kept", "value"), 10)
