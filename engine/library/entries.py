@@ -145,8 +145,12 @@ class Library:
     def matches(self, kind: EntryKind, reference: str) -> list[LibraryEntry]:
         """The one that is meant comes first. Letter case is free, and a space may stand for an underscore."""
         name, at, version = reference.partition("@")
-        named = _by_precedence(self._named(kind, name, earlier=bool(at)))
-        return [entry for entry in named if not at or entry.version == version.strip()]
+        named = self._named(kind, name, earlier=bool(at))
+        # A replaced version's file is named for it, which saves reading the other shipped versions.
+        replaced = [entry for entry in named if _is_replaced_version(entry, version.strip())]
+        if replaced:
+            named = [*replaced, *(entry for entry in named if entry.personal)]
+        return [entry for entry in _by_precedence(named) if not at or entry.version == version.strip()]
 
     def lookup(self, kind: EntryKind, reference: str) -> LibraryEntry | None:
         """NAME is the newest version, NAME@VERSION that one."""
@@ -282,6 +286,10 @@ def version_of(diagram: Diagram) -> str:
 
 def _stem(path: Path, kind: EntryKind) -> str:
     return next((path.name[: -len(end)] for end in _SUFFIXES[kind] if path.name.lower().endswith(end)), "")
+
+
+def _is_replaced_version(entry: LibraryEntry, version: str) -> bool:
+    return not entry.personal and entry.path.name == f"{entry.name}@{version}{SUFFIX}"
 
 
 @lru_cache(maxsize=4096)

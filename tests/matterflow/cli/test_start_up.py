@@ -68,6 +68,13 @@ def test_the_package_lists_its_names_before_any_is_used():
         matterflow.lod  # noqa: B018
 
 
+def test_each_shipped_version_is_found_by_its_number():
+    library = Library(personal=False)
+    entries = library.entries("template", earlier=True)
+    assert len({entry.reference for entry in entries}) == len(entries)
+    assert all(library.matches("template", entry.reference) == [entry] for entry in entries)
+
+
 def test_no_shipped_row_is_passed_over():
     for entry in Library(personal=False).entries("material"):
         assert entry.fractions
