@@ -119,10 +119,12 @@ def sorting_plants() -> None:
 
 def non_linear() -> None:
     process = process_of(read_diagram(digester.FILE))
-    found = monte_carlo(process, Setup(), Sampling(200), keep=200)
+    samples = 5 * SAMPLES
+    found = monte_carlo(
+        process, Setup(), Sampling(samples), keep=200
+    )  # as many, so that it is compiled alike
     expected = digester.model(np.array([found.draws[name] for name in process.diagram.parameters]))
     np.testing.assert_allclose([found.values(name) for name in digester.NAMES], expected, rtol=1e-9)
-    samples = 5 * SAMPLES
     chunk = best_chunk(sample_digester, SAMPLES // 2, (1024, 2048, 4096, 8192))
     jobs = {
         "Matterflow": partial(monte_carlo, process, Setup(), Sampling(samples)),
