@@ -39,6 +39,7 @@ COMMANDS = {
     "library": "library",
     "background": "background",
 }
+_NEW_OBJECTS = 200_000  # between collections; a command that is short makes fewer in all
 
 
 def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
@@ -104,6 +105,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A diagram's matrices are too small to gain from threads, which take time to start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         atexit.register(gc.freeze)  # Python would look through all objects once more as it ends
+        if words[0] != "edit":
+            gc.set_threshold(_NEW_OBJECTS)
     with collector_paused():
         command = typer.main.get_group(build_app(_commands_needed(words[0])))
         if owns_process:
