@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
-from engine.formats.sheets import Sheet, named_sheet, pasted_sheet, read_sheets
+from engine.formats.sheets import Sheet, named_sheet, pasted_sheet
 from engine.formats.sheets.columns import SheetColumn, has_numbers, sheet_columns
 from engine.formats.sheets.sheet import check_size, numbered
 from engine.frozen import frozen
@@ -42,10 +41,6 @@ class TableReading:
         if self.table is None:
             raise MatterflowError(*self.problems)
         return self.table, tuple(self.problems)
-
-
-def read_table(path: Path, sheet: str = "") -> tuple[Table, tuple[Problem, ...]]:
-    return interpret_table(read_sheets(path), TableChoices(sheet)).result()
 
 
 def pasted_table(text: str) -> tuple[Table, tuple[Problem, ...]]:

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from engine.formats.diagram_file import dumps
-from engine.formats.tables import read_table
+from engine.formats.sheets import read_sheets
+from engine.formats.tables import TableChoices, interpret_table
 from engine.model.diagram import Diagram, Table
 from matterflow import Report
 from tests.engine.impacts.plant import PLANT, TOTAL
@@ -76,7 +77,7 @@ def test_csv_has_one_value_a_row_and_no_formula(load, tmp_path):
 )
 def test_a_data_table_comes_back_from_excel_the_same(load, tmp_path, table):
     file = load(dumps(Diagram(tables={"tc": table}))).report().save(tmp_path / "out.xlsx")
-    assert read_table(file, "Table tc")[0] == table
+    assert interpret_table(read_sheets(file), TableChoices("Table tc")).result()[0] == table
 
 
 def test_sheet_names_are_made_legal_and_distinct(load, tmp_path):

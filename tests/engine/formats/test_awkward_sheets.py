@@ -5,7 +5,7 @@ import pytest
 
 from engine.formats.materials import read_material
 from engine.formats.sheets import pasted_sheet, read_sheets
-from engine.formats.tables import TableChoices, interpret_table, pasted_table, read_table
+from engine.formats.tables import TableChoices, interpret_table, pasted_table
 from engine.problems import MatterflowError
 
 
@@ -45,7 +45,8 @@ def test_a_value_merged_across_fractions(tmp_path):
 
 def test_a_merged_key_in_long_form(tmp_path):
     rows = [["name", "to", "value"], ["news", "paper", 90], [None, "metal", 1]]
-    assert read_table(workbook(tmp_path, rows, "A2:A3"))[0].rows == (("news", 90, 1),)
+    sheets = read_sheets(workbook(tmp_path, rows, "A2:A3"))
+    assert interpret_table(sheets, TableChoices()).result()[0].rows == (("news", 90, 1),)
 
 
 @pytest.mark.parametrize(

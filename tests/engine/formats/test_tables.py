@@ -1,8 +1,8 @@
 import pytest
 
-from engine.formats.sheets import Sheet, pasted_sheet
+from engine.formats.sheets import Sheet, pasted_sheet, read_sheets
 from engine.formats.table_export import write_table
-from engine.formats.tables import ALL_SHEETS, TableChoices, interpret_table, pasted_table, read_table
+from engine.formats.tables import ALL_SHEETS, TableChoices, interpret_table, pasted_table
 from engine.model.diagram import Table
 from engine.problems import MatterflowError
 
@@ -88,4 +88,4 @@ def test_an_exported_table_comes_back_the_same(tmp_path, name):
     )
     table = Table(("name", "share", "remark"), {"name": "text", "remark": "text"}, {"share": "%"}, rows)
     write_table(table, tmp_path / name)
-    assert read_table(tmp_path / name)[0] == table
+    assert interpret_table(read_sheets(tmp_path / name), TableChoices()).result()[0] == table
