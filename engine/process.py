@@ -131,6 +131,7 @@ class Process:
         flows: bool = False,
         observations: tuple[Observation, ...] = (),
         by_pass: bool = False,
+        cancelled: Cancel = None,
     ) -> Batch:
         """Plans for many samples of the variables in `ranges`.
 
@@ -140,7 +141,9 @@ class Process:
         limit = self.budget().limit
         setup = self._with_values(setup)
         with collector_paused():
-            return Batch(variables, self._memory, setup, ranges, flows, observations, by_pass, limit)
+            return Batch(
+                variables, self._memory, setup, ranges, flows, observations, by_pass, limit, cancelled
+            )
 
     def notes(self, setup: Setup, batch: Batch) -> tuple[Problem, ...]:
         """What a plain run says of the materials of this batch: left out, derived, assumed or incomplete."""

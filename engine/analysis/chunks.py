@@ -102,13 +102,13 @@ class Sampler:
         starts: The index of the first sample of each chunk.
     """
 
-    def __init__(self, job: SamplingJob) -> None:
+    def __init__(self, job: SamplingJob, cancelled: Callable[[], bool] | None = None) -> None:
         self.job = job
         self._uniforms = Uniforms(job.variables, job.sampling, job.copulas)
         self.batches = []
         for case in job.cases:
             ranges = {name: extent(distribution) for name, distribution in case.distributions.items()}
-            batch = job.process.batch(case.setup, ranges, job.flows, by_pass=job.by_pass)
+            batch = job.process.batch(case.setup, ranges, job.flows, by_pass=job.by_pass, cancelled=cancelled)
             batch.total_samples = job.sampling.samples
             self.batches.append(batch)
 

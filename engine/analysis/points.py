@@ -49,7 +49,8 @@ def run_points(
     """`points` has a row for each name and a column for each run."""
     ranges = {name: (float(row.min()), float(row.max())) for name, row in zip(names, points, strict=True)}
     _check_ranges(process, setup, ranges)
-    batch = process.batch(freed(setup, names), ranges)
+    monitor.report(0, points.shape[1])
+    batch = process.batch(freed(setup, names), ranges, cancelled=monitor.cancelled)
     wanted = list(batch.quantities) if of is None else choose(of, batch.quantities)
     row_of = {quantity: row for row, quantity in enumerate(batch.quantities)}
     rows = [row_of[quantity] for quantity in wanted]

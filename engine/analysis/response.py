@@ -86,7 +86,9 @@ class Response:
 
         observations = _bound(process, expressions)
         ranges = {name: variable.bounds for name, variable in variables.items()}
-        self._batch = process.batch(freed(setup, names), ranges, flows, observations)
+        self._batch = process.batch(
+            freed(setup, names), ranges, flows, observations, cancelled=monitor.cancelled
+        )
         asked: list[Quantity] = [(OBSERVED, str(index)) for index in range(len(expressions))]
         others = [quantity for quantity in self._batch.quantities if quantity[0] != OBSERVED]
         self.quantities = (*asked, *others)

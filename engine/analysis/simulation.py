@@ -80,7 +80,8 @@ def make_job(
 
 def simulate(job: SamplingJob, workers: int, scheduler: str | None, monitor: Monitor) -> Simulation:
     """Starts again with wider windows in the rare case that a percentile falls outside its own."""
-    sampler = Sampler(job)
+    monitor.report(0, job.sampling.samples)  # planning is the first thing that can be cancelled
+    sampler = Sampler(job, monitor.cancelled)
     margin = percentiles.MARGIN
     with open_pool(workers, scheduler, len(sampler.starts)) as pool:
         while True:

@@ -76,6 +76,7 @@ class Batch:
         observations: tuple[Observation, ...] = (),
         by_pass: bool = False,
         work_limit: float = limits.WORK,
+        cancelled: Callable[[], bool] | None = None,
     ) -> None:
         request = replace(variables.request(setup, plain=False), observations=observations)
         known = variables.of(request)
@@ -90,6 +91,7 @@ class Batch:
         self._memory = memory
         self._flows = flows
         self._work_limit = work_limit
+        self._cancelled = cancelled
         self.kept: dict[str, SampledPasses] = {}
         self._request = replace(
             request, varying={name: (float(low), float(high)) for name, (low, high) in ranges.items()}
@@ -101,13 +103,13 @@ class Batch:
         # The nominal values show how many passes to plan for. Every chunk starts from that plan.
         nominal = np.array([np.clip(known[name].nominal, *ranges[name]) for name in ranges]).reshape(-1, 1)
         self._effort: Mapping[Hashable, int] = {}
-        faults, self._effort = self._run_chunk(nominal, None)
+        faults, self._effort = self._run_chunk(nominal, None, cancelled)
         if faults and faults[0].question:
             raise MatterflowError(faults[0])
         first = self._kernel(self._effort)
         if by_pass and first.kept:
             inputs = dict(zip(first.plan.planning.inputs.values(), nominal[:, None], strict=True))
-            with within_limits(), working(Budget(limit=20 * work_limit)):
+            with within_limits(), working(Budget(cancelled, 20 * work_limit)):
                 self.kept = sampled_passes(first.kept, Evaluation(inputs))
             first = _BatchKernel(first.plan, flows, (), self.kept)
         planning = first.plan.planning
@@ -156,7 +158,7 @@ class Batch:
     def _kernel(self, effort: Mapping[Hashable, int]) -> _BatchKernel:
         key = frozenset(effort.items())
         if key not in self._kernels:
-            budget = Budget(limit=self._work_limit)
+            budget = Budget(self._cancelled, self._work_limit)
             with working(budget):
                 request: PlanRequest = replace(self._request, effort=effort)
                 plan = make_plan(self._variables.program, request, budget, self._memory)
