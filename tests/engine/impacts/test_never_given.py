@@ -87,3 +87,26 @@ def test_a_functional_unit_of_which_nothing_is_known_is_asked_for(tmp_path):
 )
 def test_the_tables_mark_just_the_cells_that_rest_on_it(tmp_path, capsys, impacts, line):
     assert line in " ".join(printed(capsys, study(tmp_path, impacts)).split())
+
+
+@pytest.mark.parametrize(("impacts", "counterfactual"), [(BY_FACTOR, None), (BY_COUNTERFACTUAL, 3 * 2 * 0.5)])
+def test_the_mark_and_the_counterfactual_come_out_of_a_template_without_outputs(
+    tmp_path, impacts, counterfactual
+):
+    study(tmp_path, impacts)
+    outer = tmp_path / "outer.flow.toml"
+    outer.write_text("""
+        flows = [{ from = "feed", to = "plant" }]
+        nodes.feed = { op = "input", sample = "waste.csv" }
+        nodes.plant = { op = "template", template = "study.flow.toml" }
+    """)
+    run = matterflow.load(outer).run()
+    assert run.incomplete_impacts == {"Climate": ("P",)}
+    assert run.impacts["Climate"].counterfactual == counterfactual
+
+
+def test_a_price_that_reads_something_unknown_marks_the_cost_alone(tmp_path):
+    prices = 'currency = "EUR"\nprices = [{ flow = "Electricity", unit = "kWh", value = "feed.P / 10" }]'
+    run = matterflow.load(study(tmp_path, GRID + prices)).run()
+    assert run.impacts["Cost"].total == approx(10 * 0.2)
+    assert run.incomplete_impacts == {"Cost": ("P",)}
