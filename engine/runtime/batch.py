@@ -38,7 +38,7 @@ __all__ = ["Batch", "Variable"]
 Quantity = tuple[str, ...]  # such as ("results", "yield") or ("outputs", "gas", "CH4")
 _CHUNK_CELLS = 12_288  # of one array: some dozens of them fit the processor's cache
 _SERIES_CELLS = 10_000_000  # of all that the iterations of one chunk keep
-_MANY_CHUNKS = 16  # for fewer, choosing where to write each result costs more than it saves
+_LARGE_BATCH = 150_000  # cells; for fewer, choosing where to write each result costs more than it saves
 _WIDEST = 8192  # samples in one chunk
 
 
@@ -261,10 +261,9 @@ class _BatchKernel:
         self, inputs: list[Array], count: int, out: Array | None
     ) -> tuple[dict[int, Problem], set[Hashable]]:
         self._runs += 1
-        if max(self._runs, REPEATS.get()) < _MANY_CHUNKS:
-            arrays = self.kernel.run(inputs)
-        else:
-            arrays = self._run_for(count * self.plan.planning.graph.row_count)(inputs)
+        cells = count * self.plan.planning.graph.row_count
+        is_large = cells * max(self._runs, REPEATS.get()) >= _LARGE_BATCH
+        arrays = self._run_for(cells)(inputs) if is_large else self.kernel.run(inputs)
         checked = len(self.checks)
         if out is not None:
             for row, array in zip(self.rows, arrays[checked:], strict=False):
