@@ -53,6 +53,10 @@ class Operation:
 
 
 def _product_bounds(a: Bounds, b: Bounds) -> Bounds:
+    a_low, a_high = a
+    b_low, b_high = b
+    if a_low >= 0 and b_low >= 0:  # as for amounts and shares
+        return a_low * b_low, a_high * b_high if a_high and b_high else 0.0
     corners = [x * y if x and y else 0.0 for x in a for y in b]
     return min(corners), max(corners)
 

@@ -170,7 +170,8 @@ def _material_flow(flow: CompiledFlow, target: CompiledNode, stream: Stream, fra
         schedule = Schedule(flow.iteration, ExpressionPlanner(frame, stream))
         shares = iterate(schedule, streams.empty, take).carried
     else:
-        shares = take(frame, OnePass({}, graph.yes, gaps.NOTHING, graph.one), streams.empty).carried
+        only_pass = OnePass({}, graph.yes, gaps.NOTHING, key=graph.one, number=graph.zero)
+        shares = take(frame, only_pass, streams.empty).carried
     selected = graph.numeric(graph.row_mask(rows))
     taken = {name: graph.multiply(share_of(shares, name), selected) for name in substances}
     if by_substance:

@@ -22,6 +22,7 @@ class OnePass(NamedTuple):
     gate: Value  # the samples that take it
     doubt: Lack  # what the iteration's bounds read but was never given
     key: Value  # the counter, or the key of the table's row
+    number: Value
 
 
 class KeptInPass(NamedTuple):
@@ -176,6 +177,10 @@ class Schedule:
         graph = self._graph
         return self._numbered(graph.subtract(self.count, graph.one), self._gate(graph.one))
 
+    def may_be_last(self, one_pass: OnePass) -> bool:
+        graph = self._graph
+        return self._gate(graph.add(one_pass.number, graph.one)) is not graph.yes
+
     def _gate(self, number: Value) -> Value:
         graph = self._graph
         gate = graph.both(graph.compare("<=", number, self._further), graph.negation(self._too_many))
@@ -186,7 +191,7 @@ class Schedule:
         if not self._table:
             counter = self._graph.add(self._first, number)
             key = self._graph.apply(series.COUNTER_KEY, counter)
-            return OnePass({iteration.name: counter}, gate, self.doubt, key)
+            return OnePass({iteration.name: counter}, gate, self.doubt, key, number)
         row = TableRow(iteration.over, number if number.constant is None else int(number.constant.item()))
         key = lookups.cell_of_row(self.frame, row, self._table.columns[0]).cells
-        return OnePass({iteration.name: row}, gate, NOTHING, key)
+        return OnePass({iteration.name: row}, gate, NOTHING, key, number)

@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import cycle
 from typing import NamedTuple
 
-import numpy as np
-
-from engine.kernel import operations as op
-from engine.kernel.execution import Evaluation
 from engine.kernel.graph import Value, ValueGraph
 from engine.kernel.loop import Collected, Fault, LongLoop
-from engine.kernel.operations import NO, Array
-from engine.planner import gaps
+from engine.planner import gaps, pass_checks
 from engine.planner.general_stream import GeneralStream
 from engine.planner.pass_sums import PassSums
 from engine.planner.passes import Body, PassResult, Schedule
@@ -74,34 +67,27 @@ def roll(schedule: Schedule, first: Stream, body: Body, first_record: Record) ->
         return None
 
     state = general.carried(sample.carried)
-    sums = PassSums(
-        record if planning.request.plain else record.for_samples(),
-        sample.taken,
-        number,
-        state,
-        planning.streams,
-    )
+    wanted = record if planning.request.plain else record.for_samples()
+    sums = PassSums(wanted, sample.taken, number, state, planning.streams)
     carried = [*state, *sums.carried]
-    faults = [
-        Fault(_confirmed(check, graph), [check.detail or graph.zero, *check.figures])
-        for check in record.checks
-    ]
     collected = [Collected(one_pass.key, kept.value, sample.taken) for kept in sample.kept.values()]
-    loop = LongLoop(schedule.count_between(), number, carried, faults, collected, graph.row_count)
-    outcome = loop.plan(graph) if schedule.is_long or loop.is_constant else loop.written_out(graph)
+
+    def loop_with(fault_of: Callable[[Check, ValueGraph], Fault]) -> LongLoop:
+        faults = [fault_of(check, graph) for check in record.checks]
+        return LongLoop(schedule.count_between(), number, carried, faults, collected, graph.row_count)
+
+    loop = loop_with(pass_checks.unconfirmed_fault)
+    if schedule.is_long or loop.is_constant:
+        outcome = loop_with(pass_checks.confirmed_fault).plan(graph)
+        checks = pass_checks.checks_of_loop(record.checks, outcome.faults, graph)
+    else:
+        outcome = loop.written_out(graph)
+        checks = pass_checks.checks_of_copies(record.checks, outcome.faults, graph)
 
     final = {each.placeholder: value for each, value in zip(carried, outcome.carried, strict=True)}
     replay = partial(loop.replay, needed=len(state))
     summed = sums.record(final, replay)
-    # The loop has confirmed its faults. Only a check with a confirmation names fractions, so they keep one.
-    every_row = np.ones((graph.row_count, 1), bool)
-    for check, fault in zip(cycle(record.checks), outcome.faults):
-        if fault.cells is not graph.no:
-            confirm = (lambda _: every_row) if check.confirm else None
-            detail, *figures = fault.numbers
-            summed.checks.append(
-                replace(check, test=fault.cells, detail=detail, confirm=confirm, figures=tuple(figures))
-            )
+    summed.checks += checks
     count = sums.count(final)
     summed.long_loops.append(count)
     passes = RolledPasses(count, sample.shown, replay)
@@ -123,21 +109,3 @@ def _books_by_changing_factors(first: Record, later: Record) -> bool:
             if any(other.parameters != instance.parameters for other in others):
                 return True
     return False
-
-
-def _confirmed(check: Check, graph: ValueGraph) -> Value:
-    """The check's test and its confirmation as one value, since a pass's arrays are gone after the pass."""
-    confirm = check.confirm
-    if confirm is None:
-        return check.test
-    read = check.read_by_confirm()
-
-    def compute(test: Array, *arrays: Array) -> Array:
-        if test is NO or not test.any():
-            return NO
-        return test & confirm(Evaluation(dict(zip(read, arrays, strict=True))))
-
-    operation = op.Operation(
-        "confirmed", compute, lambda *_: (0, 1), is_truth=True, keeps_zero=True, only_reads=True
-    )
-    return graph.apply(operation, check.test, *read)

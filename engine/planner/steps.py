@@ -93,6 +93,13 @@ def _note_transformers(node: CompiledNode, frame: Frame, before: Stream, after: 
             planning.transformed[key] = planning.transformed.get(key, False) or has_met
 
 
+def _is_equation(step: Step) -> bool:
+    """Such a step acts on each fraction that holds something, and so leaves an empty stream as it is."""
+    return isinstance(step, program.Let) or (
+        isinstance(step, program.Set) and isinstance(step.substance, str)
+    )
+
+
 class NodePass:
     """One pass of one node. `stream` is its content so far, and `degraded` what it has lost."""
 
@@ -352,11 +359,15 @@ class NodePass:
             self.add(addition)
             return
         keeping = [each for each in step.steps if isinstance(each, program.Keep)]
+        is_empty = not (self.stream.columns or self.stream.gaps)
+        changes_nothing = is_empty and all(map(_is_equation, step.steps))
 
         def act(frame: Frame, one_pass: OnePass, stream: Stream) -> PassResult:
             stream = stream.doubted(one_pass.doubt)
             action = NodePass(self.node, frame, stream, one_pass.gate)
-            held = self.streams.chosen(one_pass.gate, action.run(step.steps), stream)
+            # The last pass gives the values that are shown.
+            steps = () if changes_nothing and not schedule.may_be_last(one_pass) else step.steps
+            held = self.streams.chosen(one_pass.gate, action.run(steps), stream)
             frame.record.degraded += action.degraded
             taken = self.graph.both(one_pass.gate, self.reader.active)
             kept = kept_in_pass(keeping, one_pass, action.reader)

@@ -186,6 +186,16 @@ def test_a_linear_recycle_around_thirty_passes_is_solved_exactly():
     assert {loop.method for loop in plain.loops if loop.kind == "recycle"} == {"exact"}
 
 
+def test_equations_leave_an_empty_stream_empty_and_show_their_last_pass():
+    node = equations("x = r.x * rate", "VS = VS + x", iterate={"over": "t"})
+    nodes = {"feed": feed(**WASTE), "node": node, "out": OUT, "rest": OUT}
+    flows = [flow("feed", "node", 0), flow("node", "out"), rest("feed", "rest")]
+    plain = run(process(nodes, flows, **SECTIONS))
+    assert plain.outputs["out"]["Mass"] == 0
+    assert [loop.passes for loop in plain.loops] == [12]
+    assert plain.values["nodes", "node", "lines", 0] == 11 % 5 * 2
+
+
 def work_for(made):
     budget = Budget()
     return made.solve(Setup(), budget), budget.spent
