@@ -102,7 +102,7 @@ class Checkout:
 
 
 def report(
-    title: str, file: Path | str, ours: Checkout, other: Checkout | None, loads: int = 3, edits: int = 2
+    title: str, file: Path | str, ours: Checkout, other: Checkout | None, loads: int = 5, edits: int = 3
 ) -> None:
     checkouts = [ours, other] if other else [ours]
     turns = [[checkout.measure("load", file) for checkout in checkouts] for _ in range(loads)]
@@ -130,7 +130,7 @@ def main(other_folder: str = "") -> None:
         pinned = Path(folder) / CHAIN.name
         pinned.write_text(re.sub(r'template = "(\w+)"', r'template = "\1@1.0"', CHAIN.read_text()))
         report("Waste chain at version 1.0", pinned, ours, other)
-    report("Household waste study", STUDY, ours, None, loads=2, edits=1)
+    report("Household waste study", STUDY, ours, None, loads=3, edits=2)
     for checkout in filter(None, (ours, other)):
         checkout.process.communicate()
 
