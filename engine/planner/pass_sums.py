@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from engine.kernel import operations as op
 from engine.kernel import series
@@ -23,8 +24,8 @@ def truth_placeholder(graph: ValueGraph) -> Value:
 class PassSums:
     """A running total for each value in the record of one pass. The loop carries them beside its stream.
 
-    Amounts are added, and a truth value holds if it does in any pass. Of an expression that only some passes
-    work out, the last such pass is noted, so that its value can be shown.
+    Amounts are added, and a truth value holds if it does in any pass. The last pass that works out an
+    expression is noted, so that its value can be shown if no later pass gives one.
     """
 
     def __init__(
@@ -53,13 +54,21 @@ class PassSums:
         """The record of all passes, given the value that each placeholder has after the loop."""
         graph = self._graph
         summed = self._summed(lambda value: final[self._totals[value].placeholder])
+
+        @cache
+        def last_pass(active: Value) -> tuple[RolledPass, Value]:
+            """The last pass in which this holds, and whether there is any."""
+            if active in self._last_active:
+                number = final[self._last_active[active].placeholder]
+                return RolledPass(replay, number), graph.compare(">=", number, graph.zero)
+            number = graph.subtract(self.count(final), graph.one)
+            return RolledPass(replay, number), graph.both(active, graph.compare(">=", number, graph.zero))
+
         for location, times in self._record.shown.items():
             for shown in times:
-                if shown.active in self._last_active:
-                    number = final[self._last_active[shown.active].placeholder]
-                    within = (RolledPass(replay, number), *shown.within)
-                    active = graph.compare(">=", number, graph.zero)
-                    summed.shown.setdefault(location, []).append(shown._replace(active=active, within=within))
+                last, active = last_pass(shown.active)
+                within = (last, *shown.within)
+                summed.shown.setdefault(location, []).append(shown._replace(active=active, within=within))
         return summed
 
     def count(self, final: Mapping[Value, Value]) -> Value:

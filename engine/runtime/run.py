@@ -104,6 +104,7 @@ class Working:
     value: float | str | ByRow
     reads: tuple[tuple[Tree, float | ByRow], ...]
     substance: str  # that a flow's amount was worked out for, if it reads `substance`
+    is_rolled: bool = False  # it is one of the passes of a loop, whose others are not listed
 
 
 @frozen

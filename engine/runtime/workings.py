@@ -57,10 +57,16 @@ def workings(
         value = numbers(arrays[shown.value], shown.rows)
         text = plan.planning.texts[int(value)] if shown.is_text and isinstance(value, float) else ""
         reads = tuple((tree, numbers(arrays[read], shown.rows)) for tree, read in shown.reads)
-        return Working(shown.formula, text or value, reads, shown.substance)
+        return Working(shown.formula, text or value, reads, shown.substance, bool(shown.within))
 
     def workings_at(location: Location) -> Sequence[Working]:
         typed = (shown for shown in plan.record.shown[location] if shown.formula.is_shown)
-        return [working(shown) for shown in typed if contents.arrays[shown.active]]
+        times = [shown for shown in typed if contents.arrays[shown.active]]
+        # To show a rolled pass, its loop has to run again, so only the last time is worth that.
+        last = {(shown.formula.source, shown.substance): shown for shown in times}
+        listed = (
+            each for each in times if not each.within or each is last[each.formula.source, each.substance]
+        )
+        return list(map(working, listed))
 
     return Lazy(plan.record.shown.keys, workings_at)

@@ -19,6 +19,8 @@ from engine.runtime.run import ByRow, Working
 if TYPE_CHECKING:
     from engine.analysis.tracing.tracer import Tracer
 
+LAST_TIME = "The last of the times that it is worked out."
+
 
 def _nothing(name: str, part: Part) -> Iterable[TraceStep]:
     return ()
@@ -69,8 +71,9 @@ class FormulaTracer:
         step = self.working(title, workings[-1], around, unit)
         *earlier, last = workings
         # A loop does not keep every pass, so equal values do not show that all were equal.
-        if any(each.value != last.value or each.substance == last.substance for each in earlier):
-            return replace(step, remark="The last of the times that it is worked out.")
+        is_repeated = any(each.value != last.value or each.substance == last.substance for each in earlier)
+        if is_repeated or last.is_rolled:
+            return replace(step, remark=LAST_TIME)
         return step
 
     def working(self, title: str, working: Working, around: Surroundings, unit: str = "") -> TraceStep:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from engine.analysis.tracing.built_in import is_built_in
 from engine.analysis.tracing.figures import WHOLE, BookedFigure, ScoreFigure, TraceStep
-from engine.analysis.tracing.formulas import Surroundings
+from engine.analysis.tracing.formulas import LAST_TIME, Surroundings
 from engine.impacts.assessment import MEASURES, Contribution
 from engine.model.addresses import node_location
 from engine.model.exchange import Exchange
@@ -53,12 +53,12 @@ class ScoreTracer:
             f"{exchange.flow} ({exchange.compartment}) at {self._unfolded.name(exchange.node)}",
             exchange.amount,
             exchange.unit,
-            remark="The sum of what the node books. Of a long loop, only the first and last pass are listed.",
+            remark="The sum of what the node books. An iteration with many passes lists only a few of them.",
             location=node_location(exchange.node),
             incomplete=exchange.incomplete,
             sources=lambda: amounts,
         )
-        if len(amounts) == 1:
+        if len(amounts) == 1 and not amounts[0].remark:  # with a remark, it stands for several
             return replace(step, formula=amounts[0].formula, remark="", sources=amounts[0].sources)
         return step
 
@@ -84,7 +84,7 @@ class ScoreTracer:
                     if is_built_in(step.amount, self._unfolded.node(exchange.node)):
                         behind = partial(self._tracer.streams.behind, exchange.node, [step.amount], WHOLE)
                         booking = replace(booking, formula="", sources=behind)
-                    yield booking
+                    yield replace(booking, remark=LAST_TIME) if amount.is_rolled else booking
 
     def score(self, figure: ScoreFigure) -> TraceStep:
         category = figure.category

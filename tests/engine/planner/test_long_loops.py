@@ -7,6 +7,9 @@ import pytest
 from typer.testing import CliRunner
 
 from engine import limits
+from engine.analysis.tracing.figures import CarriedFigure
+from engine.analysis.tracing.formulas import LAST_TIME
+from engine.analysis.tracing.tracer import Tracer
 from engine.formats.diagram_file import write_diagram
 from engine.kernel.budget import Budget
 from engine.problems import Cancelled
@@ -160,6 +163,27 @@ def test_an_expression_shows_the_last_pass_that_worked_it_out():
     location = ("nodes", "node", "flows", 0, "amount")
     assert plain.values[location] == 4
     assert [value for _, value in plain.workings[location][-1].reads] == [40]
+
+
+@pytest.mark.parametrize("passes", [20, 200])
+def test_an_expression_that_only_the_last_pass_skips_shows_the_pass_before(passes):
+    flows = [flow("in", "away", "i / 10", condition=f"i < {passes}"), rest("in", "on")]
+    node = composite({"away": {"op": "emission"}}, flows, iterate={"max": passes})
+    plain = through(node, WASTE).run()
+    assert plain.values["nodes", "node", "flows", 0, "amount"] == (passes - 1) / 10
+    assert len(plain.workings["nodes", "node", "flows", 0, "condition"]) == 2
+
+
+def test_a_trace_does_not_pass_off_one_booking_as_the_sum_of_several():
+    stack = {"op": "emission", "exchanges": [{"flow": "Dust", "compartment": "air", "amount": "2 * i"}]}
+    flows = [flow("in", "stack", "i / 10", condition="3 <= i <= 5"), rest("in", "on")]
+    made = through(composite({"stack": stack}, flows, iterate={"max": 30}), WASTE)
+    tracer = Tracer(made.compiled, run(made), Setup())
+    dust = tracer.start(tracer.figure_named("inventory.air.Dust"))
+    assert (dust.value, dust.formula) == (6 + 8 + 10, "")
+    assert [(each.value, each.remark) for each in dust.sources()] == [(10, LAST_TIME)]
+    share = tracer.start(CarriedFigure(("node",), 0, "VS"))
+    assert (0.5, LAST_TIME) in [(each.value, each.remark) for each in share.sources()]
 
 
 def test_what_no_sample_changes_in_a_loop_can_still_give_a_name():
