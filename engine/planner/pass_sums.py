@@ -54,6 +54,9 @@ class PassSums:
         """The record of all passes, given the value that each placeholder has after the loop."""
         graph = self._graph
         summed = self._summed(lambda value: final[self._totals[value].placeholder])
+        summed.bookings = [
+            each for each in summed.bookings if each.amount.rows or each.lack or not each.is_as_found
+        ]
 
         @cache
         def last_pass(active: Value) -> tuple[RolledPass, Value]:

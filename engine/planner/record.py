@@ -84,6 +84,7 @@ class Booking:
     place: Place
     lack: Lack = field(default_factory=dict)
     is_in_doubt: bool = False  # if so it is listed even where it is not active, as it might have been
+    is_as_found: bool = False  # if so it is left out where the plan shows it to be nothing
 
 
 class Caution(NamedTuple):

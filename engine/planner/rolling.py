@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from engine.kernel.graph import Value, ValueGraph
@@ -87,13 +88,30 @@ def roll(schedule: Schedule, first: Stream, body: Body, first_record: Record) ->
     final = {each.placeholder: value for each, value in zip(carried, outcome.carried, strict=True)}
     replay = partial(loop.replay, needed=len(state))
     summed = sums.record(final, replay)
+    left = general.finished(sample.carried, final, schedule.most_between)
+    if not schedule.is_long and _marks_too_much(
+        [sample.carried, *_streams(record)], [left, *_streams(summed)]
+    ):
+        return None
     summed.checks += checks
     count = sums.count(final)
     summed.long_loops.append(count)
     passes = RolledPasses(count, sample.shown, replay)
     series = dict(zip(sample.kept, outcome.series, strict=True))
-    left = general.finished(sample.carried, final, schedule.most_between)
     return Rolled(left, summed, passes, series, sample)
+
+
+def _streams(record: Record) -> Iterator[Stream]:
+    return chain(*record.nodes.values(), *record.flows.values())
+
+
+def _marks_too_much(of_any_pass: Sequence[Stream], of_all_passes: Sequence[Stream]) -> bool:
+    """Whether a fraction that lacks something turns out not to be in a stream that bears its mark."""
+    for general, final in zip(of_any_pass, of_all_passes, strict=True):
+        absent = general.rows & ~final.rows if general.gaps else 0
+        if absent and any(gaps.rows_of(lack) & absent for lack in general.gaps.values()):
+            return True
+    return False
 
 
 def _material(stream: Stream) -> str | None:

@@ -309,7 +309,7 @@ class NodePass:
         self.degraded.append(streams.scaled(before, share).steered(reader.lack, source=before))
         self.stream = streams.scaled(before, kept).steered(reader.lack, source=before)
 
-    def book(self, step: program.Book) -> None:
+    def book(self, step: program.Book, is_as_found: bool = False) -> None:
         graph = self.graph
         reader = self.reader
         flow, compartment, unit = map(reader.label, (step.flow, step.compartment, step.unit))
@@ -320,17 +320,30 @@ class NodePass:
         place = self.frame.instance.place(step.amount.place)
         doubt = self.stream.doubt
         lack = gaps.joined(reader.lack, doubt)
-        self.frame.record.bookings.append(
-            Booking(self.address, flow, compartment, unit, amount, reader.active, place, lack, bool(doubt))
+        booking = Booking(
+            self.address,
+            flow,
+            compartment,
+            unit,
+            amount,
+            reader.active,
+            place,
+            lack,
+            bool(doubt),
+            is_as_found,
         )
+        self.frame.record.bookings.append(booking)
         self.frame.ask(gaps.carbon_in(reader.lack), reader.active)
 
     def as_found(self, step: program.AsFound) -> None:
         planning = self.frame.planning
         spared = planning.spared
         for inner in step.steps:
-            if not isinstance(inner, program.Book) or self.may_be_any(inner.amount):
+            if not isinstance(inner, program.Book):
                 self.do(inner)
+            elif self.may_be_any(inner.amount):
+                self.reader.lack = NOTHING
+                self.book(inner, is_as_found=True)
         planning.spared = spared  # its given() makes no assumption to tell the user of
 
     def may_be_any(self, amount: program.Formula) -> bool:

@@ -186,6 +186,28 @@ def test_a_trace_does_not_pass_off_one_booking_as_the_sum_of_several():
     assert (0.5, LAST_TIME) in [(each.value, each.remark) for each in share.sources()]
 
 
+@pytest.mark.parametrize("taken", [100, "if(i == 10, 100, rate)"])
+def test_a_fraction_that_a_middle_pass_removes_leaves_no_question_behind(taken):
+    film = {"op": "fraction_distributor", "fractions": ["film"]}
+    flows = [flow("in", "film", taken, condition="i >= 10"), flow("film", "away"), rest("in", "on")]
+    node = composite({"film": film, "away": {"op": "emission"}}, flows, iterate={"max": 30})
+    nodes = {
+        "feed": feed(food={"VS": 50, "Cl": 2}, film={"VS": 10}),
+        "node": node,
+        "out": {**OUT, "needs": ["Cl"]},
+    }
+    left = run(process(nodes, [flow("feed", "node"), flow("node", "out")], **SECTIONS)).outputs["out"]
+    assert (left["VS"], left["Cl"], left.incomplete) == (50, 2, {})
+
+
+def test_a_vent_in_a_loop_lists_only_what_it_finds():
+    flows = [flow("in", "air", 10), rest("in", "on")]
+    node = composite({"air": {"op": "vent"}}, flows, iterate={"max": 30})
+    fractions = {"gas": {"CH4": 22.414, "C_bio": 12, "C_fossil": 0}, "film": {"C_bio": 0, "C_fossil": 5}}
+    booked = {each.flow: each.amount for each in run(through(node, fractions)).inventory}
+    assert booked == {"Methane, biogenic": pytest.approx(16.043 * (1 - 0.9**30), rel=1e-4)}
+
+
 def test_what_no_sample_changes_in_a_loop_can_still_give_a_name():
     node = equations("VS = VS * (1 - rate / 100)", iterate={"max": 30, "keep": {"year": "i"}})
     naming = {"op": "substance_generator", "substance": '=if(sum(node.year) == 465, "N", "P")', "amount": 1}
