@@ -117,12 +117,10 @@ def sorting_plants() -> None:
     sorting_plant("Sorting plant, three separate recycles", plant.SEPARATE)
 
 
-def non_linear() -> None:
+def non_linear(samples: int) -> None:
     process = process_of(read_diagram(digester.FILE))
-    samples = 5 * SAMPLES
-    found = monte_carlo(
-        process, Setup(), Sampling(samples), keep=200
-    )  # as many, so that it is compiled alike
+    # As many samples as are timed, since their number decides whether the solvers are compiled.
+    found = monte_carlo(process, Setup(), Sampling(samples), keep=200)
     expected = digester.model(np.array([found.draws[name] for name in process.diagram.parameters]))
     np.testing.assert_allclose([found.values(name) for name in digester.NAMES], expected, rtol=1e-9)
     chunk = best_chunk(sample_digester, SAMPLES // 2, (1024, 2048, 4096, 8192))
@@ -130,7 +128,13 @@ def non_linear() -> None:
         "Matterflow": partial(monte_carlo, process, Setup(), Sampling(samples)),
         "numpy": partial(sample_digester, samples, chunk),
     }
-    report("Digester (non-linear)", {name: samples / seconds for name, seconds in best_times(jobs).items()})
+    rates = {name: samples / seconds for name, seconds in best_times(jobs).items()}
+    report(f"Digester (non-linear), {samples:,} samples", rates)
+
+
+def digesters() -> None:
+    non_linear(5 * SAMPLES)
+    non_linear(SAMPLES)
 
 
 def growth() -> None:
@@ -153,7 +157,7 @@ def report(title: str, rates: dict[str, float]) -> None:
             show(f"{title}, Matterflow / {name}", rates["Matterflow"] / rate)
 
 
-SECTIONS = {"sorting": sorting_plants, "digester": non_linear, "growth": growth}
+SECTIONS = {"sorting": sorting_plants, "digester": digesters, "growth": growth}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Matterflow's speed, as ratios to other tools.")
