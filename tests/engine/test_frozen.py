@@ -3,10 +3,11 @@
 import copy
 import inspect
 import pickle
-from dataclasses import FrozenInstanceError, asdict, dataclass, field, replace
+from dataclasses import FrozenInstanceError, asdict, dataclass, field, is_dataclass, make_dataclass, replace
 
 import pytest
 
+import matterflow
 from engine.expressions.tree import TextLiteral, Uncertain
 from engine.frozen import frozen, lightly_frozen
 
@@ -73,3 +74,9 @@ def test_classes_with_the_same_fields_differ_and_survive_copying():
     text = TextLiteral("60 ± 5", (0, 6))
     assert text != Uncertain("60 ± 5", (0, 6))
     assert pickle.loads(pickle.dumps(text)) == copy.deepcopy(text) == text  # noqa: S301
+
+
+def test_a_frozen_dataclass_can_inherit_from_each_public_one():
+    public = filter(is_dataclass, (getattr(matterflow, name) for name in matterflow.__all__))
+    for base in public:
+        assert issubclass(make_dataclass("Own", [], bases=(base,), frozen=True), base)

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from engine.export.brightway.biosphere import Biosphere
@@ -11,13 +12,12 @@ from engine.export.brightway.updating import MARK, update_methods, update_nodes
 from engine.export.datasets import datasets, require_inventory
 from engine.export.linking import Linking
 from engine.export.run_data import RunData
-from engine.frozen import frozen
 from engine.problems import listing
 
 _SLIP = 0.7  # how alike two names must be for one to be taken for a slip of the other
 
 
-@frozen
+@dataclass(frozen=True)
 class BrightwayExport:
     project: str
     activity: Key
