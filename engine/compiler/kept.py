@@ -18,8 +18,10 @@ _ENTRY = ValueType(
 )
 
 
-def keep_steps(given: Any, scope: Scope, place: Place, per_fraction: Collection[str] = ()) -> list[Keep]:
-    """`per_fraction` names the values that the node's own lines and unknowns give."""
+def keep_steps(
+    given: Any, scope: Scope, place: Place, own: Collection[str], is_whole_stream: bool
+) -> list[Keep]:
+    """`own` names the values that the node's own lines and unknowns give."""
     compilation = scope.compilation
     steps = []
     for name, entry in given.items() if isinstance(given, Mapping) else ():
@@ -34,19 +36,22 @@ def keep_steps(given: Any, scope: Scope, place: Place, per_fraction: Collection[
             keys = compilation.keys(entry, _KEYS, here)
             here /= "formula"
         formula = bind(keys.get("formula", ""), scope, here)
-        for local in _outside_totals(formula.tree):
+        for local, is_in_total in _locals_read(formula.tree):
             word = local.parts[0]
-            if word in per_fraction:
+            if word in own and is_whole_stream and is_in_total:
+                message = f"'{word}' is one value for the whole stream. Keep it without total()."
+                compilation.error(here, message, local.span)
+            elif word in own and not is_whole_stream and not is_in_total:
                 message = f"'{word}' has a value for each fraction. To keep their sum, write total({word})."
                 compilation.error(here, message, local.span)
         steps.append(Keep(name, formula, keys.get("unit", "")))
     return steps
 
 
-def _outside_totals(tree: Tree) -> Iterator[Bound]:
-    """The local values that an expression reads other than inside total()."""
+def _locals_read(tree: Tree, is_in_total: bool = False) -> Iterator[tuple[Bound, bool]]:
+    """The local values that an expression reads, and whether each stands inside total()."""
     if isinstance(tree, Bound) and tree.kind == "local":
-        yield tree
-    elif not (isinstance(tree, Call) and tree.function == "total"):
-        for child in children(tree):
-            yield from _outside_totals(child)
+        yield tree, is_in_total
+    is_total = isinstance(tree, Call) and tree.function == "total"
+    for child in children(tree):
+        yield from _locals_read(child, is_in_total or is_total)

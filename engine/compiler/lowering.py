@@ -103,6 +103,7 @@ class Lowering:
         compilation = scope.compilation
         self._compilation = compilation
         self._scope = scope.with_stream()
+        self._scope_of_node = self._scope  # without its counter and its own values
         self._first_formula = len(compilation.formulas)
         self._lets: list[Let] = []
         types = {declared.key: SHAPES[declared.kind] for declared in operator.properties}
@@ -264,7 +265,7 @@ class Lowering:
 
     def exchanges(self, key: str) -> list[Step]:
         entries = self._entries(key, _EXCHANGE, "flow", "compartment", "amount")
-        return [self._booking(entry, place) for entry, place in entries]
+        return [self._booking(entry, place, self._scope) for entry, place in entries]
 
     def per_tonne(self) -> list[Step]:
         """What the node books for each tonne of its stream."""
@@ -272,24 +273,22 @@ class Lowering:
         for declared in self._operator.properties:
             if declared.kind is PropertyKind.PER_TONNE:
                 for entry, place in self._entries(declared.key, _USE_PER_TONNE, "flow", "amount"):
-                    booking = self._booking(entry, place)
+                    booking = self._booking(entry, place, self._scope_of_node)
                     weight = Bound("content", ("TS" if entry.get("dry") else "Mass",))
                     tonnes = Call("/", (weight, Number(1000)))
                     tree = Call("*", (booking.amount.tree, tonnes), booking.amount.tree.span)
                     steps.append(replace(booking, amount=replace(booking.amount, tree=tree)))
         return steps
 
-    def _booking(self, entry: Mapping[str, Any], place: Place) -> Book:
-        flow = names.label(entry.get("flow", "?"), self._scope, place / "flow")
-        compartment = names.label(
-            entry.get("compartment", "technosphere"), self._scope, place / "compartment"
-        )
-        unit = names.label(entry.get("unit", "kg"), self._scope, place / "unit")
+    def _booking(self, entry: Mapping[str, Any], place: Place, scope: Scope) -> Book:
+        flow = names.label(entry.get("flow", "?"), scope, place / "flow")
+        compartment = names.label(entry.get("compartment", "technosphere"), scope, place / "compartment")
+        unit = names.label(entry.get("unit", "kg"), scope, place / "unit")
         if isinstance(compartment, str) and compartment.partition("/")[0] not in COMPARTMENTS:
             advice = self._compilation.suggest(compartment, COMPARTMENTS)
             message = f"'{compartment}' is not a compartment.{advice} They are {listing(COMPARTMENTS)}."
             self._compilation.error(place / "compartment", message)
-        amount = bind(entry.get("amount", 0), self._scope, place / "amount")
+        amount = bind(entry.get("amount", 0), scope, place / "amount")
         return Book(flow, compartment, unit, amount)
 
     def requirements(self, key: str) -> list[Step]:
@@ -359,7 +358,7 @@ class Lowering:
         given = self._given[str(place.path[-1])].get("keep")
         outer = self._scope_of_pass.locals
         own = [name for name, local in scope.locals.items() if local is not outer.get(name)]
-        return kept.keep_steps(given, scope, place / "keep", per_fraction=own)
+        return kept.keep_steps(given, scope, place / "keep", own, self.is_whole_stream)
 
     def composite(self, carry: str, loss: str) -> list[Step]:
         address = (*self._scope.address, self.id)

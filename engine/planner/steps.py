@@ -100,6 +100,16 @@ def _is_equation(step: Step) -> bool:
     )
 
 
+def _local_names(steps: Sequence[Step]) -> list[str]:
+    names = []
+    for step in steps:
+        if isinstance(step, program.Let):
+            names.append(step.name)
+        elif isinstance(step, program.Solve):
+            names += [unknown.name for unknown in step.unknowns]
+    return names
+
+
 class NodePass:
     """One pass of one node. `stream` is its content so far, and `degraded` what it has lost."""
 
@@ -244,13 +254,21 @@ class NodePass:
 
     def act_on_whole(self, step: program.WholeStream) -> None:
         if not self.stream.rows:
+            self.reader.locals.update(dict.fromkeys(_local_names(step.steps), self.graph.zero))
             return
         checks = self.frame.record.checks
         known = len(checks)
         before = whole_stream.pooled(self.stream, self.streams)
-        after = NodePass(self.node, self.frame, before, self.gate).run(step.steps)
+        pool = NodePass(self.node, self.frame, before, self.gate)
+        after = pool.run(step.steps)
         checks[known:] = [replace(check, is_of_whole_stream=True) for check in checks[known:]]
         self.stream = whole_stream.spread(self.stream, before, after, step.source, self.streams)
+        if step is not self.node.steps[-1]:  # a kept value or a loss may read what the lines worked out
+            for name in _local_names(step.steps):
+                value = pool.reader.locals[name]
+                assert isinstance(value, Value)
+                self.reader.locals[name] = self.graph.total(pool.reader.only_held(value))
+                self.reader.local_lacks[name] = gaps.pooled(pool.reader.local_lacks[name], gaps.EVERY_ROW)
 
     def lack_after_adding(self, name: str, cells: Value) -> Lack:
         """A node that makes a substance thereby says how much of it there is."""
@@ -303,6 +321,9 @@ class NodePass:
         streams = self.streams
         self.check_amounts()
         reader = ExpressionPlanner(self.frame, self.stream, self.reader.active)
+        for name in self.reader.locals.keys() - reader.locals.keys():  # what the node's own steps worked out
+            reader.locals[name] = self.reader.locals[name]
+            reader.local_lacks[name] = self.reader.local_lacks.get(name, NOTHING)
         share = graph.multiply(reader.share(formula), graph.numeric(self.gate))
         before = self.stream
         kept = graph.subtract(graph.one, share)

@@ -138,3 +138,30 @@ def test_what_rests_on_an_unknown_is_incomplete(tmp_path):
 )
 def test_faults(keep, formula, words):
     assert words in fault(through(halving(keep=keep), STRAW, results={"r": formula})).message
+
+
+@pytest.mark.parametrize("passes", [3, 20])
+@pytest.mark.parametrize("share", [100, 0], ids=["fed", "empty"])
+def test_a_node_that_acts_on_the_whole_stream_keeps_its_own_values(passes, share):
+    node = {**halving(max=passes, keep={"lost": "lost"}), "whole_stream": True}
+    nodes = {"feed": feed(straw={"VS": 100}, bark={"VS": 60}), "node": node, "out": OUT}
+    kept = run(process(nodes, [flow("feed", "node", share), flow("node", "out")])).kept["node.lost"]
+    assert kept.values == pytest.approx([1.6 * share / 2**number for number in range(1, passes + 1)])
+
+
+def test_a_value_of_the_whole_stream_is_not_added_up_over_the_fractions():
+    node = {**halving(keep={"lost": "total(lost)"}), "whole_stream": True}
+    assert "Keep it without total()" in fault(through(node, STRAW)).message
+
+
+@pytest.mark.parametrize(("is_whole_stream", "left"), [(False, 100 * 0.9 + 60 * 0.94), (True, 160 * 0.84)])
+def test_a_loss_can_read_the_values_of_its_node_too(is_whole_stream, left):
+    node = {"op": "equations", "lines": ["loss = VS / 10"], "deg": "loss", "whole_stream": is_whole_stream}
+    made = through(node, {"straw": {"VS": 100}, "bark": {"VS": 60}})
+    assert run(made).outputs["out"]["VS"] == pytest.approx(left)
+
+
+@pytest.mark.parametrize("name", ["lost", "i"])
+def test_a_use_per_tonne_is_booked_before_there_is_a_pass_to_read(name):
+    node = {**halving(), "per_tonne": [{"flow": "Diesel", "amount": name}]}
+    assert fault(through(node, STRAW)).where == "nodes.node.per_tonne[1].amount"
