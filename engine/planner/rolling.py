@@ -89,9 +89,8 @@ def roll(schedule: Schedule, first: Stream, body: Body, first_record: Record) ->
     replay = partial(loop.replay, needed=len(state))
     summed = sums.record(final, replay)
     left = general.finished(sample.carried, final, schedule.most_between)
-    if not schedule.is_long and _marks_too_much(
-        [sample.carried, *_streams(record)], [left, *_streams(summed)]
-    ):
+    of_any_pass = [sample.carried, *_streams(record)]
+    if not schedule.is_long and _marks_too_much(of_any_pass, [left, *_streams(summed)]):
         return None
     summed.checks += checks
     count = sums.count(final)

@@ -4,11 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import assert_never
 
-import numpy as np
-
 from engine import program
-from engine.kernel import operations as op
-from engine.kernel.execution import Evaluation
 from engine.kernel.graph import Column, Value
 from engine.model.operators import COMPARTMENTS
 from engine.model.substances import BIOCHEMICAL
@@ -17,9 +13,11 @@ from engine.planner.expressions import ExpressionPlanner
 from engine.planner.gaps import NOTHING, OWN_ROW, Lack
 from engine.planner.iterations import iterate, note_passes
 from engine.planner.many_fractions import added_at_once
+from engine.planner.moving import moved_into
+from engine.planner.negative_amounts import without_negative
 from engine.planner.outlets import Division, divide
 from engine.planner.passes import OnePass, PassResult, Schedule, kept_in_pass
-from engine.planner.record import Booking, Caution, Check, Record
+from engine.planner.record import Booking, Caution, Record
 from engine.planner.solving import solve
 from engine.planner.state import Frame
 from engine.planner.streams import Origin, Stream
@@ -164,7 +162,7 @@ class NodePass:
             case program.Solve():
                 solve(step, self.node.place, reader)
             case program.Move():
-                self.move(step)
+                self.stream = moved_into(step, self.node.place, self.stream, reader)
             case program.Degrade():
                 self.degrade(step.share)
             case program.Book():
@@ -250,7 +248,9 @@ class NodePass:
         for name in step.scarce:
             wording = f"The reaction needs more {name} than there is, and would leave"
             advice = f" There is {name} to spare in other fractions or materials, but each reacts on its own."
-            self.refuse_negative(name, self.unchecked.pop(name), wording, f"{advice} {apart.REMEDY}")
+            place = self.unchecked.pop(name)
+            if_elsewhere = f"{advice} {apart.REMEDY}"
+            self.stream = without_negative(self.stream, name, self.reader, place, wording, if_elsewhere)
 
     def act_on_whole(self, step: program.WholeStream) -> None:
         if not self.stream.rows:
@@ -282,39 +282,6 @@ class NodePass:
     def need(self, step: program.Need) -> None:
         lacks = [self.streams.lack(self.stream, self.reader.label(name)) for name in step.substances]
         self.frame.ask(gaps.joined(*lacks), self.reader.active)
-
-    def move(self, step: program.Move) -> None:
-        planning = self.frame.planning
-        graph = self.graph
-        reader = self.reader
-        streams = self.streams
-        rows = self.stream.rows
-        into = reader.label(step.into)
-        planning.occurring.add(("fraction", into))
-        if step.fractions is not None:
-            rows &= planning.selected(
-                self.frame, self.node.place / "fractions", "fraction", map(reader.label, step.fractions)
-            )
-        material = step.material and reader.label(step.material)
-        share = reader.share(step.share, rows)
-        steering = gaps.within(reader.lack, rows)
-        sources: dict[int, int] = {}  # by target row, the rows that move into it
-        for (own, _), index in list(planning.rows.items()):
-            if rows >> index & 1:
-                target = planning.row(material or own, into)
-                sources[target] = sources.get(target, 0) | 1 << index
-        arriving: list[tuple[str, Column]] = []
-        arriving_gaps: gaps.Gaps = {}
-        for target, taken in sources.items():
-            moved = streams.scaled(self.stream, graph.multiply(share, graph.numeric(graph.row_mask(taken))))
-            there = graph.numeric(graph.row_mask(1 << target))
-            arriving += [(name, Column(streams.total(moved, name), there)) for name in moved.columns]
-            moved = moved.steered(gaps.within(steering, taken), source=self.stream)
-            pooled = {name: gaps.pooled(lack, 1 << target) for name, lack in moved.gaps.items()}
-            arriving_gaps = gaps.merged(arriving_gaps, pooled)
-        kept = graph.subtract(graph.one, graph.multiply(share, graph.numeric(graph.row_mask(rows))))
-        staying = streams.scaled(self.stream, kept).steered(steering, source=self.stream)
-        self.stream = replace(streams.added(staying, arriving), gaps=gaps.merged(staying.gaps, arriving_gaps))
 
     def degrade(self, formula: program.Formula) -> None:
         graph = self.graph
@@ -421,50 +388,6 @@ class NodePass:
         substances = self.frame.planning.request.substances
         for name, place in self.unchecked.items():
             if substances[name].unit == "kg":
-                self.refuse_negative(name, place, f"{name} cannot be negative, but becomes")
+                wording = f"{name} cannot be negative, but becomes"
+                self.stream = without_negative(self.stream, name, self.reader, place, wording)
         self.unchecked = {}
-
-    def refuse_negative(self, name: str, place: Place, wording: str, if_elsewhere: str = "") -> None:
-        """Makes a negative amount a fault, unless it is only rounding. Either way it becomes zero.
-
-        `if_elsewhere` is added to the message where other fractions have some of the substance left.
-        """
-        column = self.stream.columns.get(name)
-        if column is None or min(column.share.bounds.low, column.composition.bounds.low) >= 0:
-            return
-        graph = self.graph
-        substances = self.frame.planning.request.substances
-        cells = self.streams.cells(column)
-        unit = substances[name].unit
-        safe = graph.repair(op.NONNEGATIVE, cells)
-        before = self.reader.entering
-        after = self.stream
-
-        def beyond_rounding(arrays: Evaluation) -> op.Array:
-            slack = np.zeros((1, 1))
-            for stream in (before, after):
-                for other, (share, composition) in stream.columns.items():
-                    if substances[other].unit == unit:
-                        weight = 1e-9 if other == name and stream is before else 1e-13
-                        slack = slack + weight * np.abs(arrays[share] * arrays[composition])
-            return arrays[cells] < -slack
-
-        test = graph.repaired(cells, safe, self.reader.active)
-
-        def message(amount: float) -> str:
-            return f"{wording} {amount:.6g} {unit}"
-
-        lack = gaps.joined(before.gaps.get(name, NOTHING), after.gaps.get(name, NOTHING))
-        check = Check(test, place, message, detail=cells, confirm=beyond_rounding, lack=lack)
-        if if_elsewhere and cells.rows.bit_count() > 1:
-
-            def is_elsewhere(arrays: Evaluation) -> op.Array:
-                return np.asarray(beyond_rounding(arrays) & (arrays[cells] > 0).any(0))
-
-            def advice(amount: float) -> str:
-                return f"{message(amount)}.{if_elsewhere}"
-
-            self.frame.check(replace(check, message=advice, confirm=is_elsewhere))
-        self.frame.check(check)
-        if safe is not cells:
-            self.stream = self.streams.with_cells(self.stream, name, safe)
