@@ -102,7 +102,7 @@ class Checkout:
 
 
 def report(
-    title: str, file: Path | str, ours: Checkout, other: Checkout | None, loads: int = 5, edits: int = 3
+    title: str, file: Path | str, ours: Checkout, other: Checkout | None, loads: int = 12, edits: int = 6
 ) -> None:
     checkouts = [ours, other] if other else [ours]
     turns = [[checkout.measure("load", file) for checkout in checkouts] for _ in range(loads)]
