@@ -211,9 +211,7 @@ class PlannedExpression:
                 mask, f"The result '{name}' is not known yet here. Read a port's substance instead", tree
             )
             return self.graph.zero
-        if not passes:  # a template that only books exchanges has no ports, so its nodes tell whether it ran
-            inner = (frame.record.node((*address, node)) for node in instance.module.graph.nodes)
-            passes = [stream for held in inner for stream in held]
+        passes = passes or frame.record.inside(instance)
         ran = reduce(self.graph.either, (stream.reached for stream in passes), self.graph.no)
         value = self.result(instance, name, self.graph.both(mask, ran))
         return self.graph.multiply(value, self.graph.numeric(ran))

@@ -92,10 +92,7 @@ def _counterfactual(section: Section, reader: ExpressionPlanner) -> Iterator[Boo
         if address not in record.templates:
             continue
         instance = record.templates[address]
-        streams = record.node(address)
-        if not streams:  # a template that only books exchanges has no ports, so its nodes tell whether it ran
-            inner = (record.node((*address, node)) for node in instance.module.graph.nodes)
-            streams = [stream for held in inner for stream in held]
+        streams = record.node(address) or record.inside(instance)
         ran = reduce(graph.either, (stream.reached for stream in streams), graph.no)
         doubt = joined(*(stream.doubt for stream in streams))
         inside = reader_inside(instance, ran, reader)

@@ -286,6 +286,11 @@ class Record:
                 return [guessed]
         return []
 
+    def inside(self, template: Instance) -> list[Stream]:
+        """What a template's nodes hold. That tells whether it ran, also if it has no ports."""
+        nodes = template.module.graph.nodes
+        return [stream for name in nodes for stream in self.node((*template.address, name))]
+
 
 def _extend_lists(own: dict[Any, list[Any]], more: Mapping[Any, list[Any]]) -> None:
     for key, items in more.items():

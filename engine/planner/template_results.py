@@ -31,9 +31,7 @@ def plan_template_results(plan: Plan) -> TemplateResults:
     spared = planning.spared
     planned: TemplateResults = {}
     for address, instance in frame.record.templates.items():
-        # By its nodes and not its ports, since a template that only books exchanges has none.
-        inner = (frame.record.node((*address, name)) for name in instance.module.graph.nodes)
-        ran = reduce(graph.either, (stream.reached for held in inner for stream in held), graph.no)
+        ran = reduce(graph.either, (stream.reached for stream in frame.record.inside(instance)), graph.no)
         planned[address] = {}
         for name in instance.module.results:
             aside = frame.for_pass()
