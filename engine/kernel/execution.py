@@ -181,4 +181,10 @@ class Subplan:
         inside = list(in_order(outputs, lambda value: not value.inputs & inputs))
         read = (*outputs, *(argument for value in inside for argument in value.arguments))
         self.captured = list(dict.fromkeys(value for value in read if not value.inputs & inputs))
-        self.kernel = Kernel([*unknowns, *self.captured], outputs)
+        self._inputs = [*unknowns, *self.captured]
+        self._outputs = outputs
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        """A loop needs only what is captured, so this is made on demand."""
+        return Kernel(self._inputs, self._outputs)
